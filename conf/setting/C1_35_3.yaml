@@ -1,0 +1,7 @@
+# @package _global_
+# An offtake agreement for 3 units of 5.7 MWh a day.
+hydrogen:
+  sales: offtake
+  every_days: 1
+offtake:
+  volume_electric_mwh: 17.1

@@ -1,0 +1,1 @@
+"""From datasets to answers: break-even values, investment figures and sensitivity indices."""

@@ -1,0 +1,1 @@
+"""A scenario in physical units, and how one is composed from config files and overrides."""

@@ -1,0 +1,1 @@
+"""From a lattice to the optimal policy and its simulated outcome."""
