@@ -1,0 +1,96 @@
+"""Read a user's text file, however it was saved."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from ghp.errors import InputError, did_you_mean
+
+MAX_FILE_MB = 200
+
+# UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Which of each four bytes are zero, in text that is mostly ASCII.
+_WIDE_ENCODINGS = {
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+}
+_BINARY_KINDS = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
+    b"\x1f\x8b": "a gzip archive",
+    b"%PDF": "a PDF document",
+    b"\x89HDF": "a NetCDF or HDF5 file",
+    b"PAR1": "a Parquet file",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_SAMPLE = 8192
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """The file's text, without a byte-order mark and with \\n for each line end."""
+    return decode(read_bytes(path), str(path))
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The file's content, unless it is missing, unreadable or over MAX_FILE_MB."""
+    file = Path(path).expanduser()
+    limit = MAX_FILE_MB * 10**6
+    try:
+        if file.is_dir():
+            raise InputError(f"{path} is a folder, but must be a file.")
+        if file.stat().st_size <= limit:
+            with file.open("rb") as stream:
+                content = stream.read(limit + 1)  # A pipe has no size to check beforehand.
+            if len(content) <= limit:
+                return content
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist.{did_you_mean(file.name, _neighbours(file))}") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    raise InputError(f"{path} is over the limit of {MAX_FILE_MB} MB. Keep only the rows and columns needed.")
+
+
+def decode(content: bytes, name: str) -> str:
+    """Text from UTF-8, UTF-16 or UTF-32, or else from the Western Windows code page."""
+    for magic, kind in _BINARY_KINDS.items():
+        if content.startswith(magic):
+            raise InputError(f"{name} is {kind}, but must be a text file, such as CSV.")
+    encoding = _unicode_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError(f"{name} begins as {encoding.upper()} text, but is damaged or binary.") from None
+        # Digits, dates and separators are the same in every legacy code page.
+        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = text.rstrip("\x00\x1a")  # Padding, and the end-of-file mark of DOS.
+    if "\x00" in text or _CONTROL.search(text, 0, _SAMPLE):
+        raise InputError(f"{name} holds binary data, but must be a text file, such as CSV.")
+    # Files that were joined end to end have a mark at each seam.
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
+
+
+def _unicode_encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    lanes = [content[start:_SAMPLE:4] for start in range(4)]
+    first, second, third, fourth = (2 * lane.count(0) > len(lane) for lane in lanes)
+    return _WIDE_ENCODINGS.get((first, second, third, fourth), "utf-8")
+
+
+def _neighbours(file: Path) -> list[str]:
+    try:
+        return [other.name for other in file.parent.iterdir() if other.suffix == file.suffix]
+    except OSError:
+        return []
