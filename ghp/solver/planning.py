@@ -1,0 +1,88 @@
+"""What a case will cost, known before it runs and without loading the kernels."""
+
+import math
+from dataclasses import dataclass
+
+from ghp.errors import InputError
+from ghp.model.checks import check_lattice
+from ghp.model.steps import count_steps
+from ghp.scenario.schema import Scenario
+from ghp.solver.layout import Layout, lay_out
+from ghp.solver.machine import usable_cores, usable_memory
+
+__all__ = ["Assessment", "assess", "require_memory", "usable_cores", "usable_memory"]
+
+PROCESS_BYTES = 300_000_000
+# Rough, and used only to order and batch cases.
+_SECONDS_PER_CASE = 1e-3
+_SECONDS_PER_STATE_DAY = 4e-10
+_SECONDS_PER_SIMULATED_DAY = 5e-8
+_TYPICAL_ROUNDS = 3
+
+
+@dataclass(frozen=True)
+class Assessment:
+    warnings: tuple[str, ...]
+    memory_bytes: int  # of a process that solves and simulates the case
+    seconds: float  # on one core
+    sizes: dict[str, int]  # of the dimensions of its results
+
+
+def assess(scenario: Scenario) -> Assessment:
+    """Raises InputError for a lattice that cannot stand for the plant."""
+    steps = count_steps(scenario)
+    layout = lay_out(scenario, steps)
+    simulation = scenario.simulation
+    sizes = {"day": layout.days}
+    if simulation.stock_distribution:
+        sizes["stock_level"] = steps.tank + 1
+
+    rounds = _TYPICAL_ROUNDS if scenario.horizon.end == "ongoing" else 1
+    years = simulation.years + rounds - 1 if simulation.replications else 0
+    solves = rounds + years * (1 - layout.days_kept / layout.days)
+    state_days = layout.days * math.prod(layout.day_shape) * steps.production_levels
+    return Assessment(
+        warnings=check_lattice(scenario, steps),
+        memory_bytes=PROCESS_BYTES + sum(_bytes_by_remedy(scenario, layout).values()),
+        seconds=_SECONDS_PER_CASE
+        + _SECONDS_PER_STATE_DAY * state_days * solves
+        + _SECONDS_PER_SIMULATED_DAY * layout.days * years * simulation.replications,
+        sizes=sizes,
+    )
+
+
+def require_memory(scenario: Scenario, available_bytes: int) -> None:
+    parts = _bytes_by_remedy(scenario, lay_out(scenario, count_steps(scenario)))
+    needed = PROCESS_BYTES + sum(parts.values())
+    if needed > available_bytes:
+        raise InputError(
+            f"this case needs about {_gigabytes(needed)} of memory, but {_gigabytes(available_bytes)} is "
+            f"available. To shrink it, {max(parts, key=parts.__getitem__)}."
+        )
+
+
+def _gigabytes(count: int) -> str:
+    return f"{count / 1e9:,.1f} GB" if count < 1e18 else "a billion GB or more"
+
+
+def _bytes_by_remedy(scenario: Scenario, layout: Layout) -> dict[str, int]:
+    simulation = scenario.simulation
+    _, productions, deliveries, _ = layout.action_shape
+    stocks = layout.day_shape[-1]
+    values = 8 * math.prod(layout.day_shape) * (layout.days_kept + layout.segments + 4)
+    lookups = 200 * layout.day_shape[0] * deliveries * (productions + deliveries)
+    workspace = 24 * stocks * (productions + deliveries + 100)
+    # Four flows, cash and visits for each action, and NumPy's intermediates.
+    actions = 96 * math.prod(layout.action_shape) if simulation.replications else 0
+    return {
+        "raise grid.unit_mwh, or lower grid.tank_steps_per_unit, grid.electricity_levels, "
+        "grid.hydrogen_levels, plant.tank_mwh, ppa.volume_mwh or horizon.days": (
+            values + lookups + workspace + actions
+        ),
+        "lower simulation.replications or simulation.years": (
+            simulation.replications * (100 + 24 * simulation.years)
+        ),
+        "set simulation.stock_distribution=false, or lower grid.tank_steps_per_unit or horizon.days": (
+            32 * layout.days * stocks if simulation.stock_distribution else 0
+        ),
+    }
