@@ -20,9 +20,7 @@ class PriceChain:
 def price_chain(mean: float, persistence: float, volatility: float, size: int) -> PriceChain:
     """The level counts which of size - 1 switches are on; each stays as it is with probability `stay`."""
     stay = (1 + persistence) / 2
-    transition = [
-        np.convolve(_binomial(on, stay), _binomial(size - 1 - on, 1 - stay)) for on in range(size)
-    ]
+    transition = [np.convolve(_binomial(on, stay), _binomial(size - 1 - on, 1 - stay)) for on in range(size)]
     reach = volatility * math.sqrt((size - 1) / (1 - persistence**2))
     return PriceChain(
         levels=frozen(mean + np.linspace(-reach, reach, size)),
@@ -33,5 +31,8 @@ def price_chain(mean: float, persistence: float, volatility: float, size: int) -
 
 def _binomial(trials: int, chance: float) -> Floats:
     return np.array(
-        [math.comb(trials, hits) * chance**hits * (1 - chance) ** (trials - hits) for hits in range(trials + 1)]
+        [
+            math.comb(trials, hits) * chance**hits * (1 - chance) ** (trials - hits)
+            for hits in range(trials + 1)
+        ]
     )

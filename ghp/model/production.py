@@ -43,7 +43,12 @@ def production_law(scenario: Scenario, steps: Steps) -> Floats:
     """[month, level]: the probability of producing that many units in a day."""
     unbiased = scenario.grid.production_rounding == "unbiased"
     return _law(
-        scenario.turbine, scenario.wind, scenario.production, steps.unit_mwh, steps.production_levels, unbiased
+        scenario.turbine,
+        scenario.wind,
+        scenario.production,
+        steps.unit_mwh,
+        steps.production_levels,
+        unbiased,
     )
 
 

@@ -22,9 +22,11 @@ NOT_NEGATIVE = "a number, 0 or more"
 COUNT = "a whole number, 1 or more"
 EFFICIENCY = "a fraction above 0 and at most 1, such as 0.5 for 50%"
 PERSISTENCE = "a number between -1 and 1, both excluded"
-MONTHLY = "a list of 12 numbers above 0, January first"
+MONTHLY = "a list of 12 numbers from 0.1 to 1000, January first"
 
-Monthly = Annotated[tuple[Annotated[Number, Field(gt=0)], ...], Field(min_length=12, max_length=12)]
+Monthly = Annotated[
+    tuple[Annotated[Number, Field(ge=0.1, le=1000)], ...], Field(min_length=12, max_length=12)
+]
 Column = Annotated[tuple[Annotated[Number, Field(ge=0)], ...], Field(min_length=2)]
 Shares = Annotated[tuple[Annotated[Number, Field(ge=0, le=1)], ...], Field(min_length=1)]
 

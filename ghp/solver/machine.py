@@ -15,7 +15,9 @@ def usable_cores() -> int:
     quotas = _cgroup_numbers("", "cpu.max") + [
         quota + period
         for quota, period in zip(
-            _cgroup_numbers("cpu", "cpu.cfs_quota_us"), _cgroup_numbers("cpu", "cpu.cfs_period_us"), strict=False
+            _cgroup_numbers("cpu", "cpu.cfs_quota_us"),
+            _cgroup_numbers("cpu", "cpu.cfs_period_us"),
+            strict=False,
         )
     ]
     return min([cores] + [max(1, round(quota / period)) for quota, period in quotas])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ghp.errors import InputError
 from ghp.model.checks import check_lattice
-from ghp.model.steps import count_steps
+from ghp.model.steps import Steps, count_steps
 from ghp.scenario.schema import Scenario
 from ghp.solver.layout import Layout, lay_out
 from ghp.solver.machine import usable_cores, usable_memory
@@ -33,10 +33,6 @@ def assess(scenario: Scenario) -> Assessment:
     steps = count_steps(scenario)
     layout = lay_out(scenario, steps)
     simulation = scenario.simulation
-    sizes = {"day": layout.days}
-    if simulation.stock_distribution:
-        sizes["stock_level"] = steps.tank + 1
-
     rounds = _TYPICAL_ROUNDS if scenario.horizon.end == "ongoing" else 1
     years = simulation.years + rounds - 1 if simulation.replications else 0
     solves = rounds + years * (1 - layout.days_kept / layout.days)
@@ -47,8 +43,13 @@ def assess(scenario: Scenario) -> Assessment:
         seconds=_SECONDS_PER_CASE
         + _SECONDS_PER_STATE_DAY * state_days * solves
         + _SECONDS_PER_SIMULATED_DAY * layout.days * years * simulation.replications,
-        sizes=sizes,
+        sizes=result_sizes(scenario, steps),
     )
+
+
+def result_sizes(scenario: Scenario, steps: Steps) -> dict[str, int]:
+    stock_levels = {"stock_level": steps.tank + 1} if scenario.simulation.stock_distribution else {}
+    return {"day": scenario.horizon.days} | stock_levels
 
 
 def require_memory(scenario: Scenario, available_bytes: int) -> None:

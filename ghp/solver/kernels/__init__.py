@@ -1,0 +1,1 @@
+"""The compiled code. All arrays come from the caller, and no index is checked."""
