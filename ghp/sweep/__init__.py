@@ -1,0 +1,1 @@
+"""Plan the cases of a sweep, run them on Dask, and keep their results in a Zarr store."""
