@@ -1,0 +1,36 @@
+"""What a module contributes to the report. All text is plain: the page escapes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+from ghp.errors import InputError
+
+
+class CannotDraw(InputError):
+    """These results lack what a figure needs. The report then goes without it, and says why."""
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+    text_columns: int = 1  # the columns after these hold numbers
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str  # of its PNG and SVG files
+    figure: Figure
+    caption: str
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: Sequence[str] = ()  # paragraphs
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Table] = ()
+    code: str = ""
