@@ -57,7 +57,7 @@ def _law(
     turbine: Turbine, wind: Wind, production: Production, unit_mwh: float, levels: int, unbiased: bool
 ) -> Floats:
     """For production Y in units, P(level > n) is E[(Y-n)+] - E[(Y-n-1)+] if unbiased, else P(Y > n)."""
-    thresholds = np.arange(levels) + (0.0 if unbiased else TOLERANCE)
+    thresholds = np.arange(levels, dtype=np.float64) + (0.0 if unbiased else TOLERANCE)
     units_per_mw = HOURS_PER_DAY * turbine.count / unit_mwh
     if production.capacity_factors is None:
         chance, excess = _weibull_tails(turbine, wind, units_per_mw, thresholds)

@@ -1,8 +1,10 @@
 """The figures of a case, as plain numbers and arrays under their stored names."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ghp.model.arrays import Floats
 from ghp.model.lattice import Lattice
@@ -77,7 +79,7 @@ def _yearly_means(lattice: Lattice, tally: Tally, years: int) -> Figures:
     taken = np.nonzero(tally.visits)
     flows, times_a_year = flows_at(lattice, *taken), tally.visits[taken] / years
 
-    def yearly(amounts: np.typing.ArrayLike) -> float:
+    def yearly(amounts: NDArray[Any]) -> float:
         return float((times_a_year * amounts).sum())
 
     selling, buying = flows.traded > 0, flows.traded < 0
@@ -88,7 +90,7 @@ def _yearly_means(lattice: Lattice, tally: Tally, years: int) -> Figures:
     hydrogen_revenue = float((hydrogen_by_price * lattice.hydrogen.levels).sum())
     ppa_short = float(tally.totals[PPA_SHORT_UNITS]) * steps.unit_mwh / years
     offtake_short = float(tally.totals[OFFTAKE_SHORT_STEPS]) * steps.hydrogen_mwh / years
-    mean_stock = tally.stock_steps * (steps.hydrogen_mwh / years)
+    mean_stock = tally.stock_steps.astype(np.float64) * (steps.hydrogen_mwh / years)
     plant, days = scenario.plant, scenario.horizon.days
     figures: Figures = {
         "profit_hydrogen": hydrogen_revenue,

@@ -63,7 +63,7 @@ class Histories:
 
     def take_tally(self) -> Tally:
         """The counts since the last call."""
-        total = Tally(*(sum(parts) for parts in zip(*(herd.tally for herd in self._herds), strict=True)))
+        total = Tally._make(map(sum, zip(*(herd.tally for herd in self._herds), strict=True)))
         for herd in self._herds:
             for counts in herd.tally:
                 counts.fill(0)

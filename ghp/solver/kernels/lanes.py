@@ -8,9 +8,9 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 from ghp.solver.layout import LANES
 
@@ -31,6 +31,8 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 
 _LANES = _LanesType()
 Lanes = Any
+# An intrinsic is written as a function of types, and called from kernels without its first argument.
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
 
 def _pick(builder: Any, vector: Any, lanes: range | list[int]) -> Any:
