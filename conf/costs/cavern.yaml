@@ -1,0 +1,9 @@
+# A cavern in place of the tank: the row "hydrogen storage underground" of the source in default.yaml.
+defaults:
+  - default
+  - _self_
+
+tank:
+  investment: 2.67
+  fixed_om: 0
+  life_years: 100

@@ -1,0 +1,28 @@
+# `ghp invest --help` gives each key's unit and meaning.
+# The parts are from PyPSA technology-data, outputs/costs_2030.csv at commit 634cdc1, in euros of 2025.
+discount_rate: 0.07
+project_years: 25
+
+# Its row "electrolysis"
+electrolyser:
+  investment: 1886
+  fixed_om: 0.04
+  life_years: 25
+
+# "fuel cell"
+fuel_cell:
+  investment: 1469
+  fixed_om: 0.05
+  life_years: 10
+
+# "hydrogen storage tank type 1 including compressor"
+tank:
+  investment: 60.0
+  fixed_om: 0.0111
+  life_years: 30
+
+# "onwind"
+wind_farm:
+  investment: 1383
+  fixed_om: 0.0122
+  life_years: 30
