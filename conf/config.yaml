@@ -2,7 +2,18 @@
 defaults:
   - _self_
   - site: paper_stated
-  - setting: A
+  - setting: null  # The values below are those of A, so a site's own hold until a setting is named.
+  - cluster: local
+
+store: null
+overwrite: false
+dry_run: false
+fail_fast: false
+experiment: null
+cases: null
+design: null
+samples: null
+design_seed: 0
 
 horizon:
   days: 364

@@ -1,14 +1,182 @@
-"""Compose a scenario from `conf/` and overrides."""
+"""Compose a scenario from `conf/` and overrides.
 
+Hydra composes once for each combination of group options, which takes it about 70 ms. Plain values are then
+set on copies of that, and interpolations are resolved last.
+"""
+
+import json
+import os
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
+from typing import Any, cast
 
 from hydra import compose, initialize_config_dir
+from hydra.core.config_store import ConfigStore
+from hydra.core.plugins import Plugins
+from hydra.core.singleton import Singleton
+from hydra.errors import HydraException
 from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 
+from ghp.errors import InputError
+from ghp.scenario.files import ConfigFolders, Option
+from ghp.scenario.overrides import check_key, parse_overrides
 from ghp.scenario.schema import Scenario, build_scenario
 
+DEFAULT_OPTIONS = {"site": "paper_stated", "setting": "A", "cluster": "local"}
 
-def load_scenario(*overrides: str) -> Scenario:
-    with initialize_config_dir(str(Path(__file__).parents[2] / "conf"), version_base="1.3"):
-        config = OmegaConf.to_container(compose("config", list(overrides)), resolve=True)
-    return build_scenario(config)  # type: ignore[arg-type]
+ConfigDir = str | os.PathLike[str] | None
+_HYDRA_LOCK = threading.Lock()
+_HYDRA_STATE = ("GlobalHydra", "JobRuntime", "VersionBase")
+
+
+def load_scenario(*overrides: str, config_dir: ConfigDir = None) -> Scenario:
+    """The scenario that these overrides give, such as `load_scenario("setting=B7", "ppa.volume_mwh=57")`.
+
+    `config_dir` is a folder with config groups of your own. Raises InputError for what cannot be right.
+    """
+    composer = Composer(config_dir)
+    return composer.scenario(_fixed_values(overrides, composer.folders))
+
+
+def site_provenance(*overrides: str, config_dir: ConfigDir = None) -> dict[str, Any]:
+    """The `fit:` mapping of the site that these overrides choose, with dates as text. Empty if it has none."""
+    folders = ConfigFolders(config_dir)
+    site = _fixed_values(overrides, folders).get("site", DEFAULT_OPTIONS["site"])
+    return {} if site is None else folders.read("site", site).provenance
+
+
+def _fixed_values(texts: Sequence[str], folders: ConfigFolders) -> dict[str, Any]:
+    overrides = parse_overrides(texts, folders)
+    for key, override in overrides.items():
+        check_key(key, folders)
+        if override.is_swept:
+            raise InputError(f"{override.text} gives several values, but one scenario takes one of each key.")
+    return {key: override.value for key, override in overrides.items()}
+
+
+class Composer:
+    """Turns values by dotted key, and options by group, into configs. It reads each file once."""
+
+    def __init__(self, config_dir: ConfigDir = None) -> None:
+        self.folders = ConfigFolders(config_dir)
+        self._options: dict[tuple[str, str], Option] = {}
+        self._composed: dict[tuple[tuple[str, str | None], ...], tuple[dict[str, Any], bool]] = {}
+
+    def is_group(self, key: str) -> bool:
+        return bool(self.folders.options(key))
+
+    def option(self, group: str, name: str) -> Option:
+        if (group, name) not in self._options:
+            self._options[group, name] = self.folders.read(group, name)
+        return self._options[group, name]
+
+    def config(self, values: Mapping[str, Any], resolve: bool = True) -> dict[str, Any]:
+        """Nested plain values, with the keys of the run. Parts are shared between calls: change none."""
+        choices = tuple((key, value) for key, value in values.items() if self.is_group(key))
+        if choices not in self._composed:
+            composed = self._compose(dict(choices))
+            self._composed[choices] = json.loads(composed), "${" in composed
+        config, interpolates = self._composed[choices]
+        for key, value in values.items():
+            if not self.is_group(key):
+                config = _with_value(config, key.split("."), value, key)
+                interpolates |= not isinstance(value, int | float) and "${" in str(value)
+        return _resolved(config) if interpolates and resolve else config
+
+    def scenario(self, values: Mapping[str, Any]) -> Scenario:
+        config = self.config(values)
+        try:
+            return build_scenario({section: config[section] for section in Scenario.model_fields})
+        except InputError as error:
+            blamed = str(error).split()[0].rstrip(",")
+            for key, value in values.items():
+                option = self.option(key, value) if self.is_group(key) and value else None
+                if option and blamed in option.keys and blamed not in values:
+                    raise InputError(f"{option.path}: {error}") from None
+            raise
+
+    def _compose(self, choices: dict[str, str | None]) -> str:
+        for group, name in DEFAULT_OPTIONS.items():
+            if not self.folders.options(group)[name].is_relative_to(self.folders.shipped):
+                choices.setdefault(group, name)
+        # A user's own groups come last, in an order that does not depend on the command.
+        options = {group: name and self.option(group, name) for group, name in sorted(choices.items())}
+        layers = {group: option and (option.package, option.content) for group, option in options.items()}
+        # A file with a defaults list depends on others, which may have been edited since.
+        includes = any(option and "defaults" in option.content for option in options.values())
+        try:
+            return (_hydra_compose if includes else _remembered_compose)(
+                self.folders.shipped, self.folders.own, json.dumps(layers, default=str)
+            )
+        except (HydraException, OmegaConfBaseException, ValueError) as error:
+            files = ", ".join(str(option.path) for option in options.values() if option)
+            raise InputError(f"Hydra cannot compose {files}: {_first_line(error)}") from None
+
+
+def _hydra_compose(shipped: Path, own: Path | None, layers: str) -> str:
+    """Hydra gets the files' content rather than their names, since it reads only tidy UTF-8 in its folders."""
+    overrides = [f"hydra.searchpath=[{json.dumps(f'file://{own}', ensure_ascii=False)}]"] if own else []
+    with _private_hydra(shipped):
+        for group, layer in json.loads(layers).items():
+            if layer:
+                ConfigStore.instance().store("_chosen_", layer[1], group=group, package=layer[0])
+                overrides.append(f"{'' if group in DEFAULT_OPTIONS else '+'}{group}=_chosen_")
+            elif group == "site":
+                overrides.append(f"~{group}")
+        config = cast(dict[str, Any], OmegaConf.to_container(compose("config", overrides)))
+        known = OmegaConf.load(shipped / "config.yaml") if "defaults" in layers else config
+    config.pop("fit", None)
+    if unknown := [name for name in config if name not in known and name != "cluster"]:
+        raise ValueError(f"an included file sets {unknown[0]}. Start that file with `# @package _global_`.")
+    return json.dumps(config)
+
+
+_remembered_compose = lru_cache(maxsize=256)(_hydra_compose)
+
+
+@contextmanager
+def _private_hydra(folder: Path) -> Iterator[None]:
+    """Hydra keeps its state in singletons. Those of a caller who uses it too are put back afterwards."""
+    with _HYDRA_LOCK:
+        Plugins.instance()  # Registers Hydra's own configs.
+        store, instances = ConfigStore.instance(), Singleton._instances
+        their_configs = store.repo
+        theirs = {kind: instances.pop(kind) for kind in list(instances) if kind.__name__ in _HYDRA_STATE}
+        store.repo = {name: node for name, node in their_configs.items() if name.startswith(("hydra", "_"))}
+        try:
+            with initialize_config_dir(str(folder), version_base="1.3"):
+                yield
+        finally:
+            store.repo = their_configs
+            for kind in [kind for kind in instances if kind.__name__ in _HYDRA_STATE]:
+                del instances[kind]
+            instances.update(theirs)
+
+
+def _with_value(node: Any, path: Sequence[str], value: Any, key: str) -> Any:
+    if not path:
+        return value
+    if isinstance(node, dict) or (node is None and not path[0].isdigit()):
+        node = node or {}
+        return {**node, path[0]: _with_value(node.get(path[0]), path[1:], value, key)}
+    if not (isinstance(node, list) and path[0].isdigit() and int(path[0]) < len(node)):
+        size = f"one of {len(node)}, counted from 0" if isinstance(node, list) else "none"
+        raise InputError(f"{key} names an item of a list, but there is {size}.")
+    index = int(path[0])
+    return [*node[:index], _with_value(node[index], path[1:], value, key), *node[index + 1 :]]
+
+
+def _resolved(config: dict[str, Any]) -> dict[str, Any]:
+    sections = {name: part for name, part in config.items() if name in Scenario.model_fields}
+    try:
+        return config | cast(dict[str, Any], OmegaConf.to_container(OmegaConf.create(sections), resolve=True))
+    except OmegaConfBaseException as error:
+        raise InputError(f"{error.full_key} cannot be resolved: {_first_line(error)}") from None
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).strip().split("\n")[0].replace("_chosen_", "...").rstrip(".") + "."

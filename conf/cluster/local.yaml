@@ -1,0 +1,4 @@
+# Worker processes on this machine, on loopback only.
+kind: local
+workers: null
+dashboard: false
