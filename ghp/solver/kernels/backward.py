@@ -155,8 +155,9 @@ def _build_tables(problem: Problem, rows: Floats, power: int, owed: int, with_fr
         for level in range(problem.lookups.depth[power, owed, piece]):
             narrow, wide = table_start(terms, piece, level), table_start(terms, piece, level + 1)
             shift = 1 << level
+            cash = slope[piece] * shift
             for stock in range(-terms.margin, levels, LANES):
-                further = add(load(rows, narrow + stock + shift), slope[piece] * shift)
+                further = add(load(rows, narrow + stock + shift), cash)
                 store(rows, wide + stock, larger(load(rows, narrow + stock), further))
 
 
