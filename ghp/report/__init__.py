@@ -4,13 +4,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ghp.report.curves import plot_hydrogen_price, plot_offtake_price, plot_ppa_size
+    from ghp.report.general import plot_results
     from ghp.report.page import write_report
+    from ghp.report.policy import plot_policy
+    from ghp.report.profit import plot_profit_parts, plot_profit_spread
+    from ghp.report.stock import plot_stock
 
 __all__ = [
+    "plot_hydrogen_price",
+    "plot_offtake_price",
+    "plot_policy",
+    "plot_ppa_size",
+    "plot_profit_parts",
+    "plot_profit_spread",
+    "plot_results",
+    "plot_stock",
     "write_report",
 ]
 
 _HOMES = {
+    "plot_hydrogen_price": "curves",
+    "plot_offtake_price": "curves",
+    "plot_policy": "policy",
+    "plot_ppa_size": "curves",
+    "plot_profit_parts": "profit",
+    "plot_profit_spread": "profit",
+    "plot_results": "general",
+    "plot_stock": "stock",
     "write_report": "page",
 }
 

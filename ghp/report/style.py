@@ -4,6 +4,7 @@ import io
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -144,8 +145,6 @@ def decimals_for(values: Sequence[float] | np.typing.NDArray[Any]) -> int:
 
 def setting_colours(settings: Sequence[str]) -> list[str]:
     """The paper's settings keep their colour everywhere; a user's own take the others in turn."""
-    own = sorted({name for name in settings if name not in SETTING_COLOURS})
-    return [
-        SETTING_COLOURS.get(name) or OTHER_COLOURS[(own.index(name) + 1) % len(OTHER_COLOURS)]
-        for name in settings
-    ]
+    own = sorted(set(settings) - {"", *SETTING_COLOURS})
+    colours = {"": NEUTRAL, **SETTING_COLOURS, **dict(zip(own, cycle(OTHER_COLOURS[1:])))}
+    return [colours[name] for name in settings]

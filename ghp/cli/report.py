@@ -1,0 +1,33 @@
+"""`ghp report`: a store as an HTML page and its figures."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ghp.console import DONE, Parser
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = Parser(
+        "ghp report",
+        "Write a store's results as one self-contained HTML file. Its figures also go, as PNG and SVG,\n"
+        "into a folder beside it.",
+    )
+    parser.add_argument("store", metavar="STORE", help="a store that a sweep wrote, finished or not")
+    parser.add_argument("--output", metavar="FILE.html", help="default: the store's name, ending in .html")
+    args = parser.parse(argv)
+
+    from ghp.sweep.api import open_results
+
+    results = open_results(args.store)
+
+    from ghp.report.page import figures_folder, write_report
+
+    page = write_report(results, args.output or page_beside(args.store))
+    print(f"Report:  {page}\nFigures: {figures_folder(page)}")
+    return DONE
+
+
+def page_beside(store: str | Path) -> Path:
+    folder = Path(store).expanduser()
+    folder = folder.resolve() if folder.name in ("", "..") else folder
+    return folder.with_name(f"{folder.name.removesuffix('.zarr')}.html")

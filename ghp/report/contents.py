@@ -1,0 +1,93 @@
+"""Which sections a report has.
+
+A section is a function from `tidy` results to a Section. It returns None where it has nothing to say,
+and raises CannotDraw where the results lack what it needs.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import xarray as xr
+
+from ghp.report import studies
+from ghp.report.assumptions import assumptions_table
+from ghp.report.general import plot_results
+from ghp.report.profit import plot_profit_parts, plot_profit_spread
+from ghp.report.sections import CannotDraw, Chart, Section
+from ghp.report.stock import plot_stock
+from ghp.report.tables import failures_table, figures_table, results_table
+from ghp.sweep.cases import DONE, FAILED
+
+Builder = Callable[[xr.Dataset], Section | None]
+
+# By the name of the experiment. A study's own section stands in for the general figures.
+STUDIES: dict[str, Builder] = {
+    "settings": studies.settings,
+    "inventory": studies.inventory,
+    "offtake_price": studies.offtake_price,
+    "hydrogen_price": studies.hydrogen_price,
+    "ppa_size": studies.ppa_size,
+    "efficiency": studies.efficiency,
+}
+
+
+def sections_of(results: xr.Dataset, more: Sequence[Builder] = ()) -> list[Section]:
+    """`more` are sections that need something besides the results, bound to that by the caller."""
+    sections = []
+    for build in (_failures, _figures, *more, _spread, _results, _assumptions, _origin):
+        with suppress(CannotDraw):
+            sections.append(build(results))
+    return [section for section in sections if section]
+
+
+def _failures(results: xr.Dataset) -> Section | None:
+    if not (results["status"] == FAILED).any():
+        return None
+    return Section("Failed cases", ["The same command again retries them."], tables=[failures_table(results)])
+
+
+def _figures(results: xr.Dataset) -> Section | None:
+    study = STUDIES.get(results.attrs.get("experiment", ""))
+    try:
+        return (study and study(results)) or _general(results)
+    except CannotDraw as reason:
+        return replace(_general(results), text=[f"The study's own figure is left out: {reason}"])
+
+
+def _general(results: xr.Dataset) -> Section:
+    charts = []
+    with suppress(CannotDraw):
+        charts.append(Chart("profit_parts", plot_profit_parts(results), studies.PARTS_CAPTION))
+    if results["status"].size > 1 or not charts:
+        charts.insert(0, Chart("expected_profit", plot_results(results), "Expected profit, from the solver."))
+    with suppress(CannotDraw):
+        charts.append(Chart("stock", plot_stock(results), studies.STOCK_CAPTION))
+    return Section("Profit", charts=charts)
+
+
+def _spread(results: xr.Dataset) -> Section:
+    caption = "How the profit of one horizon varies with wind and prices, over the simulated histories."
+    return Section("Spread of profit", charts=[Chart("profit_spread", plot_profit_spread(results), caption)])
+
+
+def _results(results: xr.Dataset) -> Section:
+    text = (
+        "Figures are for one horizon, and profit is before the cost of any equipment. Expected profit is "
+        "exact on the lattice; the other figures are simulated."
+    )
+    alone = results["status"].size == 1 and results["status"] == DONE
+    return Section("Results", [text], tables=[figures_table(results) if alone else results_table(results)])
+
+
+def _assumptions(results: xr.Dataset) -> Section | None:
+    if "scenario" not in results.variables or "config" not in results.attrs:
+        return None
+    return Section("Assumptions", tables=[assumptions_table(results)])
+
+
+def _origin(results: xr.Dataset) -> Section | None:
+    if "command" not in results.attrs:
+        return None
+    text = f"ghp {results.attrs.get('ghp_version', '')} made these results with this command."
+    return Section("Command", [text], code=str(results.attrs["command"]))

@@ -1,0 +1,167 @@
+"""Where profit comes from, and how it spreads over the simulated years."""
+
+import math
+
+import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ghp.model.arrays import Floats
+from ghp.report import marks, style
+from ghp.report.axes import Axis, axes_of, case_colours, case_labels, finished, tidy
+from ghp.report.general import MOST_FACETS, facet_figure, facet_panels
+from ghp.report.marks import MOST_BARS, name_axis
+from ghp.report.sections import CannotDraw
+from ghp.report.style import number
+from ghp.sweep.cases import DONE
+
+_PARTS = ("expected_profit", "profit_hydrogen", "profit_ppa", "profit_market")
+_PROFIT = "Profit (EUR)"
+
+
+def plot_profit_parts(results: xr.Dataset) -> Figure:
+    """Total, hydrogen, PPA and market profit: lines along a numeric axis, or bars with mean prices."""
+    results = tidy(results)
+    marks.require_values(results, "profit_hydrogen")
+    axes = axes_of(results)
+    numeric = [axis for axis in axes if axis.numeric]
+    if len(numeric) == 1 and len(axes) <= 2:
+        figure, note = _part_lines(results, numeric[0]), ""
+    elif results["status"].size <= MOST_BARS:
+        figure, note = _part_bars(results), "Prices are means in EUR/MWh, weighted by volume."
+    else:
+        raise CannotDraw(
+            f"the parts of profit take {MOST_BARS} cases at most, or one numeric axis and one of labels. "
+            "Select fewer cases first."
+        )
+    penalties = -float(finished(results, "profit_penalties").min())
+    owed = (
+        f"Penalties, at most {number(penalties)} EUR, count in the total alone." if penalties >= 0.5 else ""
+    )
+    return marks.finish(figure, results, "The total is exact and its parts are simulated.", note, owed)
+
+
+def _part_lines(results: xr.Dataset, along: Axis) -> Figure:
+    figure = style.new_figure(6.4)
+    panels = style.new_panels(figure, len(_PARTS), 2)
+    for panel, part in zip(panels, _PARTS, strict=True):
+        entries = marks.draw_lines(panel, results, along, part)
+        name_axis(panel.xaxis, along.title)
+        name_axis(panel.yaxis, style.title_of(results[part].attrs))
+    # A flat part, such as the PPA's, would otherwise show its sampling noise as a trend.
+    least = 0.1 * float(np.ptp(panels[0].get_ylim()))
+    for panel in panels[1:]:
+        low, high = panel.get_ylim()
+        if high - low < least:
+            panel.set_ylim((low + high - least) / 2, (low + high + least) / 2)
+    if entries:
+        style.add_legend(figure, entries, marks.series_title(results, along))
+    return figure
+
+
+def _part_bars(results: xr.Dataset) -> Figure:
+    def values(variable: str) -> Floats:
+        return finished(results, variable).values.ravel()
+
+    def priced(word: str, prices: Floats) -> list[str]:
+        return ["" if math.isnan(price) else f"{word} {number(price, 1)}" for price in prices]
+
+    delivered = values("energy_delivered")
+    sold = priced("sold at", values("price_electricity_sold"))
+    bought = priced("bought at", values("price_electricity_bought"))
+    texts = (
+        [number(profit) for profit in values("expected_profit")],
+        priced("at", values("price_hydrogen_sold")),
+        priced("at", values("profit_ppa") / np.where(delivered > 0, delivered, np.nan)),
+        [", ".join(filter(None, pair)) for pair in zip(sold, bought, strict=True)],
+    )
+    heading, labels = case_labels(results)
+    height = max(len(labels) * marks.ROW_INCHES, 0.3 + 0.075 * min(len(heading), 30))
+    columns = 2 if marks.panel_inches(labels, 2) > 3 else 1
+    figure = style.new_figure(len(_PARTS) // columns * (height + 0.65) + 0.8)
+    panels = style.new_panels(figure, len(_PARTS), columns, sharey=True)
+    for place, (panel, part, written) in enumerate(zip(panels, _PARTS, texts, strict=True)):
+        marks.draw_bars(panel, results, values(part), written)
+        marks.label_rows(panel, labels)
+        marks.make_room(panel, values(part), written, marks.panel_inches(labels, columns))
+        name_axis(panel.xaxis, style.title_of(results[part].attrs))
+        name_axis(panel.yaxis, "" if place % columns else heading, 30)
+    return figure
+
+
+def plot_profit_spread(results: xr.Dataset) -> Figure:
+    """Expected profit, with the ranges that hold 80% and 90% of the simulated years."""
+    results = tidy(results)
+    marks.require_values(results, "profit_p05")
+    axes = axes_of(results)
+    numeric = sorted((axis for axis in axes if axis.numeric), key=lambda axis: axis.size)
+    facets = [axis for axis in axes if axis not in numeric[-1:]]
+    if results["status"].size <= MOST_BARS:
+        return _ranges(results)
+    if numeric and math.prod(axis.size for axis in facets) <= MOST_FACETS:
+        figure = facet_figure(facets)
+        for panel, cases in facet_panels(figure, results, facets, numeric[-1].title, _PROFIT):
+            x, colour = numeric[-1].values, case_colours(cases)[0]
+            p05, p10, mean, p90, p95 = _spread(cases)
+            panel.fill_between(x, p05, p95, color=colour, alpha=0.25, linewidth=0)
+            panel.fill_between(x, p10, p90, color=colour, alpha=0.35, linewidth=0)
+            marks.draw_line(panel, x, mean, marks.Series("", cases, colour, "."))
+            marks.scale_x(panel, numeric[-1])
+        note = "The line is the expected profit. The bands run from the 5% to the 95% and the 10% to the 90% quantile."
+        return marks.finish(figure, results, note)
+    return _ranked(results)
+
+
+def _spread(cases: xr.Dataset) -> list[Floats]:
+    names = ("profit_p05", "profit_p10", "expected_profit", "profit_p90", "profit_p95")
+    return [finished(cases, name).values.ravel() for name in names]
+
+
+def _ranges(results: xr.Dataset) -> Figure:
+    heading, labels = case_labels(results)
+    figure = style.new_figure(max(len(labels) * marks.ROW_INCHES, 0.9, 0.075 * min(len(heading), 30)) + 1.2)
+    (panel,) = style.new_panels(figure)
+    rows, colours = np.arange(len(labels)), case_colours(results)
+    p05, p10, mean, p90, p95 = _spread(results)
+    worst = finished(results, "profit_worst_5_percent").values.ravel()
+    panel.hlines(rows, p05, p95, colors=colours, linewidth=1.5)
+    panel.hlines(rows, p10, p90, colors=colours, linewidth=8)
+    entries: dict[str, Artist] = {
+        "Expected": panel.plot(mean, rows, "o", color="white", markeredgecolor=style.INK, markersize=5)[0],
+        "10% to 90%": Line2D([], [], color=style.GREY, linewidth=8),
+        "5% to 95%": Line2D([], [], color=style.GREY, linewidth=1.5),
+        "Mean of the worst 5%": panel.plot(worst, rows, "x", color=style.INK, markersize=4)[0],
+    }
+    for row, status in enumerate(results["status"].values.ravel()):
+        if status != DONE:
+            marks.write_after(panel, panel.get_xlim()[0], row, str(status))
+    marks.label_rows(panel, labels)
+    name_axis(panel.xaxis, _PROFIT)
+    name_axis(panel.yaxis, heading, 30)
+    style.add_legend(figure, entries)
+    return marks.finish(figure, results)
+
+
+def _ranked(results: xr.Dataset) -> Figure:
+    figure = style.new_figure()
+    (panel,) = style.new_panels(figure)
+    spread = np.array(_spread(results))
+    spread = spread[:, np.isfinite(spread[2])]
+    p05, p10, mean, p90, p95 = spread[:, np.argsort(-spread[2])]
+    ranks = np.arange(len(mean)) + 1
+    entries: dict[str, Artist] = {
+        "Expected": panel.plot(ranks, mean, color=style.INK, marker="." if len(mean) < 50 else "")[0]
+    }
+    for label, low, high, colour in (("5% to 95%", p05, p95, "#c2dded"), ("10% to 90%", p10, p90, "#73b1d5")):
+        panel.fill_between(
+            ranks, low, high, step="mid", color=colour, linewidth=0, rasterized=len(mean) > 300
+        )
+        entries[label] = Patch(color=colour)
+    style.plain_numbers(panel.xaxis, whole=True)
+    name_axis(panel.xaxis, "Cases, from the highest expected profit to the lowest", 80)
+    name_axis(panel.yaxis, _PROFIT)
+    style.add_legend(figure, entries)
+    return marks.finish(figure, results)
