@@ -4,32 +4,38 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ghp.report.backtest import plot_backtest
     from ghp.report.curves import plot_hydrogen_price, plot_offtake_price, plot_ppa_size
     from ghp.report.general import plot_results
     from ghp.report.page import write_report
     from ghp.report.policy import plot_policy
     from ghp.report.profit import plot_profit_parts, plot_profit_spread
+    from ghp.report.resolution import plot_resolution
     from ghp.report.stock import plot_stock
 
 __all__ = [
+    "plot_backtest",
     "plot_hydrogen_price",
     "plot_offtake_price",
     "plot_policy",
     "plot_ppa_size",
     "plot_profit_parts",
     "plot_profit_spread",
+    "plot_resolution",
     "plot_results",
     "plot_stock",
     "write_report",
 ]
 
 _HOMES = {
+    "plot_backtest": "backtest",
     "plot_hydrogen_price": "curves",
     "plot_offtake_price": "curves",
     "plot_policy": "policy",
     "plot_ppa_size": "curves",
     "plot_profit_parts": "profit",
     "plot_profit_spread": "profit",
+    "plot_resolution": "resolution",
     "plot_results": "general",
     "plot_stock": "stock",
     "write_report": "page",

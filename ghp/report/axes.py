@@ -144,7 +144,7 @@ def _per_case(results: xr.Dataset, coordinate: str, otherwise: str) -> list[str]
     status = results["status"]
     if coordinate not in results.coords:
         return [otherwise] * status.size
-    spread = results[coordinate].variable.set_dims(dict(status.sizes)).transpose(*status.dims)
+    spread = xr.broadcast(results[coordinate], status)[0].transpose(*status.dims)
     return [str(text) for text in spread.values.ravel()]
 
 

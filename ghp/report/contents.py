@@ -14,6 +14,7 @@ from ghp.report import studies
 from ghp.report.assumptions import assumptions_table
 from ghp.report.general import plot_results
 from ghp.report.profit import plot_profit_parts, plot_profit_spread
+from ghp.report.resolution import resolution_section
 from ghp.report.sections import CannotDraw, Chart, Section
 from ghp.report.stock import plot_stock
 from ghp.report.tables import failures_table, figures_table, results_table
@@ -29,6 +30,7 @@ STUDIES: dict[str, Builder] = {
     "hydrogen_price": studies.hydrogen_price,
     "ppa_size": studies.ppa_size,
     "efficiency": studies.efficiency,
+    "resolution": resolution_section,
 }
 
 

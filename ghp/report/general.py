@@ -1,4 +1,4 @@
-"""A figure of one variable for any results. The axes decide its form, and no case is averaged with another."""
+"""A figure of one variable for any results. The axes decide its form, and no cases are averaged."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -152,12 +152,12 @@ def _dots(results: xr.Dataset, data: xr.DataArray) -> Figure:
     }
     for panel, key in zip(style.new_panels(figure, len(keys), columns), keys, strict=True):
         if key.numeric:
-            panel.scatter(by_case(results, key, key.values)[order], values[order], **look)  # type: ignore[arg-type]
+            panel.scatter(by_case(results, key, key.values)[order], values[order], **look)
             marks.scale_x(panel, key)
         else:
             rows = {label: row for row, label in enumerate(dict.fromkeys(key.labels))}
             places = by_case(results, key, [rows[label] for label in key.labels])[order]
-            panel.scatter(values[order], places + np.linspace(-0.3, 0.3, len(order)), **look)  # type: ignore[arg-type]
+            panel.scatter(values[order], places + np.linspace(-0.3, 0.3, len(order)), **look)
             marks.label_rows(panel, shortened(list(rows), 24))
         name_axis(panel.xaxis, key.title if key.numeric else title, 66 // columns)
         name_axis(panel.yaxis, title if key.numeric else key.title, 30)

@@ -116,7 +116,7 @@ def panel_inches(labels: Sequence[str], columns: int) -> float:
 
 
 def series_of(results: xr.Dataset, along: Axis | None) -> list[Series]:
-    """One line for each value of the axis other than `along`. Raises CannotDraw if there are more such axes."""
+    """One line for each value of the axis other than `along`. Raises CannotDraw if there are more axes."""
     others = [axis for axis in axes_of(results) if along is None or axis.dim != along.dim]
     if len(others) > 1:
         extra = [axis for axis in others if axis.key != "setting"]
@@ -137,9 +137,14 @@ def series_of(results: xr.Dataset, along: Axis | None) -> list[Series]:
                 Series(label, cases, colour, style.MARKERS[order.index(colour) if colour in order else place])
             )
         else:
-            colour = style.OTHER_COLOURS[place % len(style.OTHER_COLOURS)]
-            lines.append(Series(label, cases, colour, style.MARKERS[place], _DASHES[place % len(_DASHES)]))
+            lines.append(nth_series(place, label, cases))
     return lines
+
+
+def nth_series(place: int, label: str, cases: xr.Dataset, colour: str | None = None) -> Series:
+    """Lines that the setting does not tell apart differ in their dashes too."""
+    colour = colour or style.OTHER_COLOURS[place % len(style.OTHER_COLOURS)]
+    return Series(label, cases, colour, style.MARKERS[place], _DASHES[place % len(_DASHES)])
 
 
 def series_title(results: xr.Dataset, along: Axis | None) -> str:

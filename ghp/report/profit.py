@@ -110,7 +110,7 @@ def plot_profit_spread(results: xr.Dataset) -> Figure:
             panel.fill_between(x, p10, p90, color=colour, alpha=0.35, linewidth=0)
             marks.draw_line(panel, x, mean, marks.Series("", cases, colour, "."))
             marks.scale_x(panel, numeric[-1])
-        note = "The line is the expected profit. The bands run from the 5% to the 95% and the 10% to the 90% quantile."
+        note = "The line is the expected profit. The bands span the 5% to 95% and 10% to 90% quantiles."
         return marks.finish(figure, results, note)
     return _ranked(results)
 

@@ -7,7 +7,6 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import FuncFormatter
 
 from ghp.report import marks, style
 from ghp.report.axes import axes_of, case_colours, finished, tidy
@@ -77,6 +76,5 @@ def _heatmaps(results: xr.Dataset) -> Figure:
         panel.plot(days, mean, color=case_colours(case)[0], linewidth=2, path_effects=[halo])
     marks.add_colour_bar(figure, figure.axes, ScalarMappable(norm, _GREYS), "Probability of the stock level")
     scale = figure.axes[-1].yaxis
-    scale.set_ticks([0.001, 0.01, 0.1, 1])
-    scale.set_major_formatter(FuncFormatter(lambda share, _: f"{'≤ ' * (share < 0.002)}{100 * share:g}%"))
+    scale.set_ticks([0.001, 0.01, 0.1, 1], ["≤ 0.1%", "1%", "10%", "100%"])
     return marks.finish(figure, results, "The line is the mean stock.")

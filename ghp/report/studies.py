@@ -21,7 +21,7 @@ STOCK_CAPTION = "Hydrogen in the tank, by day."
 
 
 def parts_of(results: xr.Dataset, *keys: str) -> list[tuple[str, xr.Dataset]]:
-    """A study that overrides have widened, cut along its further axes into parts with the study's own keys."""
+    """A study that overrides have widened, cut along its further axes into parts with its own keys."""
     further = [axis for axis in axes_of(results) if axis.key not in keys]
     if math.prod(axis.size for axis in further) > _MOST_PARTS:
         names = " and ".join(axis.name for axis in further)
@@ -51,8 +51,8 @@ def settings(results: xr.Dataset) -> Section:
 
 def inventory(results: xr.Dataset) -> Section:
     text = (
-        "When the horizon ends in a stop, the plant starts with its initial stock and what is left at the end "
-        "is worthless. When it is ongoing, each year follows on from the one before."
+        "Where the horizon ends in a stop, the plant starts with its initial stock, and what it leaves "
+        "is worthless. Where it is ongoing, each year follows on from the one before."
     )
     return Section("The stock through the year", [text], [Chart("stock", plot_stock(results), STOCK_CAPTION)])
 
@@ -105,8 +105,9 @@ def efficiency(results: xr.Dataset) -> Section:
         raise CannotDraw("it needs a sweep over plant.round_trip_efficiency.")
     parts = parts_of(results, "setting", "plant.round_trip_efficiency")
     text = (
-        "As in the paper, the default tank, sale cap and offtake volume are fixed as the electricity that they "
-        "could give back. In MWh of hydrogen they shrink as the fuel cell improves, and so does an offtake's revenue."
+        "As in the paper, the default tank, sale cap and offtake volume are fixed as the electricity that "
+        "they could give back. In MWh of hydrogen they shrink as the fuel cell improves, and so does the "
+        "revenue of an offtake."
     )
     charts = charts_of(parts, plot_profit_parts, "profit_parts", PARTS_CAPTION)
     return Section("Round-trip efficiency", [text], charts)
