@@ -107,8 +107,12 @@ def make_room(panel: Axes, values: Floats, texts: Sequence[str], inches: float) 
     known = values[np.isfinite(values)]
     low, high = float(known.min(initial=0)), float(known.max(initial=0))
     span = high - low or 1.0
-    share = min((max(map(len, [*texts, "pending"])) + 1) * _CHARACTER_INCHES / inches, 0.7)
-    panel.set_xlim(low - 0.03 * span * (low < 0), low + span / (1 - share))
+    ends = np.fmax(values, 0)
+    lengths = np.array(
+        [len(text if np.isfinite(v) else "pending") for text, v in zip(texts, values, strict=True)]
+    )
+    shares = np.minimum((lengths + 1) * _CHARACTER_INCHES / inches, 0.7)
+    panel.set_xlim(low - 0.03 * span * (low < 0), low + max(((ends - low) / (1 - shares)).max(), span))
 
 
 def panel_inches(labels: Sequence[str], columns: int) -> float:

@@ -69,12 +69,11 @@ def plot_policy(
 
     by_power = decisions([(level, usual_gas) for level in range(len(power))])
     on_market = policy.scenario.hydrogen.sales == "market"
-    maps = {
-        "Into the electrolyser (+), out of the fuel cell (−)": (
-            amounts(by_power, "electrolysed_mwh") - amounts(by_power, "generated_mwh")
-        ),
-        "Electricity bought (+) or sold (−)": 0.0 - amounts(by_power, "traded_mwh"),
-    }
+    electrolysed, generated = amounts(by_power, "electrolysed_mwh"), amounts(by_power, "generated_mwh")
+    maps = {"Into the electrolyser (+), out of the fuel cell (−)": electrolysed - generated}
+    if not (steps.electrolyser or steps.fuel_cell):
+        maps.clear()
+    maps["Electricity bought (+) or sold (−)"] = 0.0 - amounts(by_power, "traded_mwh")
     if debts[owed]:
         maps["Delivered to the PPA"] = amounts(by_power, "delivered_mwh")
     if (curtailed := amounts(by_power, "curtailed_mwh")).any():
@@ -91,7 +90,7 @@ def plot_policy(
 
     figure = style.new_figure(3.1 * ((len(shown) + 1) // 2) + 0.5)
     for panel, (title, price, levels, mwh) in zip(
-        style.new_panels(figure, len(shown), 2), shown, strict=True
+        style.new_panels(figure, len(shown), min(len(shown), 2)), shown, strict=True
     ):
         _draw(figure, panel, levels, stocks * steps.hydrogen_mwh, mwh, signed="(+)" in title)
         marks.set_title(panel, title, width=52)
@@ -100,7 +99,7 @@ def plot_policy(
         f"Day {day}: {number(production_mwh, 1)} MWh produced, {number(debts[owed], 1)} MWh owed to the PPA"
     )
     figure.suptitle(state + f", hydrogen at {number(gas[usual_gas], 1)} EUR/MWh" * on_market, fontsize=10.5)
-    if (amounts(by_power, "electrolysed_mwh") * amounts(by_power, "generated_mwh")).any():
+    if (electrolysed * generated).any():
         style.add_note(figure, "Where both machines run, the first panel shows the difference.")
     return figure
 

@@ -20,6 +20,8 @@ from ghp.sweep.cases import DONE
 
 _PARTS = ("expected_profit", "profit_hydrogen", "profit_ppa", "profit_market")
 _PROFIT = "Profit (EUR)"
+_EXACT = "The total is exact and its parts are simulated."
+_PRICES = "Prices are means in EUR/MWh, weighted by volume."
 
 
 def plot_profit_parts(results: xr.Dataset) -> Figure:
@@ -28,10 +30,12 @@ def plot_profit_parts(results: xr.Dataset) -> Figure:
     marks.require_values(results, "profit_hydrogen")
     axes = axes_of(results)
     numeric = [axis for axis in axes if axis.numeric]
+    if not axes:
+        return marks.finish(_parts_of_one(results), results, _EXACT, _PRICES)
     if len(numeric) == 1 and len(axes) <= 2:
         figure, note = _part_lines(results, numeric[0]), ""
     elif results["status"].size <= MOST_BARS:
-        figure, note = _part_bars(results), "Prices are means in EUR/MWh, weighted by volume."
+        figure, note = _part_bars(results), _PRICES
     else:
         raise CannotDraw(
             f"the parts of profit take {MOST_BARS} cases at most, or one numeric axis and one of labels. "
@@ -41,7 +45,7 @@ def plot_profit_parts(results: xr.Dataset) -> Figure:
     owed = (
         f"Penalties, at most {number(penalties)} EUR, count in the total alone." if penalties >= 0.5 else ""
     )
-    return marks.finish(figure, results, "The total is exact and its parts are simulated.", note, owed)
+    return marks.finish(figure, results, _EXACT, note, owed)
 
 
 def _part_lines(results: xr.Dataset, along: Axis) -> Figure:
@@ -62,7 +66,9 @@ def _part_lines(results: xr.Dataset, along: Axis) -> Figure:
     return figure
 
 
-def _part_bars(results: xr.Dataset) -> Figure:
+def _prices(results: xr.Dataset) -> list[list[str]]:
+    """For hydrogen, the PPA and the market: each case's mean prices in words."""
+
     def values(variable: str) -> Floats:
         return finished(results, variable).values.ravel()
 
@@ -72,21 +78,45 @@ def _part_bars(results: xr.Dataset) -> Figure:
     delivered = values("energy_delivered")
     sold = priced("sold at", values("price_electricity_sold"))
     bought = priced("bought at", values("price_electricity_bought"))
-    texts = (
-        [number(profit) for profit in values("expected_profit")],
+    return [
         priced("at", values("price_hydrogen_sold")),
         priced("at", values("profit_ppa") / np.where(delivered > 0, delivered, np.nan)),
         [", ".join(filter(None, pair)) for pair in zip(sold, bought, strict=True)],
-    )
+    ]
+
+
+def _parts_of_one(case: xr.Dataset) -> Figure:
+    parts = (*_PARTS, "profit_penalties")
+    values = np.array([float(case[part]) for part in parts])
+    prices = ["", *(texts[0] for texts in _prices(case)), ""]
+    texts = [
+        f"{number(value)}{', ' * bool(price)}{price}" for value, price in zip(values, prices, strict=True)
+    ]
+    labels = [case[part].attrs["long_name"] for part in parts]
+    figure = style.new_figure(2.8)
+    (panel,) = style.new_panels(figure)
+    panel.barh(range(len(parts)), values, height=0.72, color=case_colours(case))
+    panel.axvline(0, color=style.INK, linewidth=0.8)
+    for row, text in enumerate(texts):
+        marks.write_after(panel, max(values[row], 0), row, text)
+    marks.label_rows(panel, labels)
+    marks.make_room(panel, values, texts, marks.panel_inches(labels, 1))
+    name_axis(panel.xaxis, _PROFIT)
+    return figure
+
+
+def _part_bars(results: xr.Dataset) -> Figure:
+    values = {part: finished(results, part).values.ravel() for part in _PARTS}
+    texts = [[number(profit) for profit in values["expected_profit"]], *_prices(results)]
     heading, labels = case_labels(results)
     height = max(len(labels) * marks.ROW_INCHES, 0.3 + 0.075 * min(len(heading), 30))
     columns = 2 if marks.panel_inches(labels, 2) > 3 else 1
     figure = style.new_figure(len(_PARTS) // columns * (height + 0.65) + 0.8)
     panels = style.new_panels(figure, len(_PARTS), columns, sharey=True)
     for place, (panel, part, written) in enumerate(zip(panels, _PARTS, texts, strict=True)):
-        marks.draw_bars(panel, results, values(part), written)
+        marks.draw_bars(panel, results, values[part], written)
         marks.label_rows(panel, labels)
-        marks.make_room(panel, values(part), written, marks.panel_inches(labels, columns))
+        marks.make_room(panel, values[part], written, marks.panel_inches(labels, columns))
         name_axis(panel.xaxis, style.title_of(results[part].attrs))
         name_axis(panel.yaxis, "" if place % columns else heading, 30)
     return figure
