@@ -1,8 +1,5 @@
 # A cavern in place of the tank: the row "hydrogen storage underground" of the source in default.yaml.
-defaults:
-  - default
-  - _self_
-
+# What a file of this group leaves out is as in default.yaml.
 tank:
   investment: 2.67
   fixed_om: 0

@@ -1,0 +1,112 @@
+"""`ghp invest`: a store's profits against the cost of the equipment."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ghp.analysis.costs import COST_KEYS, cost_values, load_costs
+from ghp.console import DONE, Parser
+from ghp.csvfile import write_csv
+from ghp.errors import warn
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from ghp.report.sections import Section, Table
+
+_WIDTH = 100
+_HEADER_WIDTH = 10
+
+
+def add_cost_arguments(parser: Parser) -> None:
+    parser.add_argument(
+        "overrides", metavar="OVERRIDE", nargs="*", default=[], help="costs, such as costs.discount_rate=0.05"
+    )
+    parser.add_argument(
+        "--breakeven",
+        action="store_true",
+        help="also find the hydrogen price at which the storage pays (slow)",
+    )
+    parser.add_argument("--config-dir", metavar="FOLDER", help="holds your own costs/NAME.yaml")
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = Parser("ghp invest", "Weigh each case's profit against the cost of its equipment.", _keys_help())
+    parser.add_argument("store", metavar="STORE", help="a store that a sweep wrote; it is only read")
+    add_cost_arguments(parser)
+    parser.add_argument("--csv", metavar="FILE", help="write all figures of all cases; - for standard output")
+    asked = parser.parse(argv)
+    costs = load_costs(asked.overrides, asked.config_dir)
+
+    from ghp.sweep.api import open_results
+
+    results = open_results(asked.store)
+
+    from ghp.analysis.investment import appraise
+
+    investment = appraise(results, costs, asked.breakeven, warn)
+    if asked.csv:
+        _export(investment, asked.csv)
+    if asked.csv == "-":
+        return DONE
+
+    from ghp.report.axes import tidy
+    from ghp.report.investor import investment_section, study_sections
+
+    sections = [investment_section(investment), *study_sections(tidy(results), tidy(investment))]
+    print("\n\n".join(map(_section_text, sections)).translate(str.maketrans("−–·", "--/")))
+    if asked.csv:
+        print(f"\nWrote {asked.csv}")
+    return DONE
+
+
+def _keys_help() -> str:
+    lines = [
+        "costs=default (a pressure tank), costs=cavern, or costs=FILE.yaml sets these keys:",
+        *(
+            f"  {f'{name}={value:g}':<38}{about.meaning}{f' [{about.unit}]' if about.unit else ''}"
+            for (name, about), value in zip(
+                COST_KEYS.items(), cost_values(load_costs()).values(), strict=True
+            )
+        ),
+    ]
+    return "\n".join(lines)
+
+
+def _export(investment: "xr.Dataset", path: str) -> None:
+    status = investment["status"]
+    figures = [name for name in investment.data_vars if name not in ("status", "scenario")]
+    names = [*status.dims, *(name for name in status.coords if name not in status.dims), "status", *figures]
+    columns = [
+        investment[name].broadcast_like(status).transpose(*status.dims).values.ravel().tolist()
+        for name in names
+    ]
+    write_csv(path, [str(name) for name in names], zip(*columns, strict=True))
+
+
+def _section_text(section: "Section") -> str:
+    paragraphs = [textwrap.fill(paragraph, _WIDTH) for paragraph in section.text]
+    heading = f"{section.title}\n{'=' * len(section.title)}"
+    return "\n\n".join([heading, *paragraphs, *map(_table_text, section.tables)])
+
+
+def _table_text(table: "Table") -> str:
+    columns = [
+        [_printable(cell) for cell in column] for column in zip(table.header, *table.rows, strict=True)
+    ]
+    headers = [
+        textwrap.wrap(title, max([_HEADER_WIDTH, *map(len, cells)]), break_long_words=False)
+        for title, *cells in columns
+    ]
+    height, laid_out = max(map(len, headers)), []
+    for place, (header, (_, *cells)) in enumerate(zip(headers, columns, strict=True)):
+        width = max(map(len, header + cells))
+        align = str.ljust if place < table.text_columns else str.rjust
+        lines = [*[""] * (height - len(header)), *header, "-" * width, *cells]
+        laid_out.append([align(line, width) for line in lines])
+    rows = ["  ".join(line).rstrip() for line in zip(*laid_out, strict=True)]
+    return "\n".join([textwrap.fill(table.caption, _WIDTH), "", *rows])
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)

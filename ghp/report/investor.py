@@ -1,0 +1,99 @@
+"""The sections for an investor: does it pay, at what size, on which contracts, and what matters most."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import xarray as xr
+
+from ghp.analysis.costs import Costs, load_costs
+from ghp.analysis.investment import appraise
+from ghp.analysis.sensitivity import is_saltelli, sobol_indices
+from ghp.errors import InputError
+from ghp.report.contracts import contract_axes, efficient_table, plot_contract_risk
+from ghp.report.drivers import drivers_table, plot_drivers
+from ghp.report.investment import costs_table, investment_tables, investment_verdict, plot_investment
+from ghp.report.sections import CannotDraw, Chart, Section
+from ghp.report.sizing import plot_sizing, size_axes, sizing_verdicts
+
+# Each case may need a solve of its farm without storage.
+_MOST_CASES_UNASKED = 20_000
+
+
+def investor_sections(
+    results: xr.Dataset, costs: Costs | None = None, breakeven: bool = False
+) -> list[Section]:
+    """For `tidy` results. A section that cannot be made says why."""
+    if "scenario" not in results.variables:
+        return []
+    cautions: list[str] = []
+    try:
+        if not (costs or breakeven) and results["status"].size > _MOST_CASES_UNASKED:
+            raise CannotDraw("it takes a while for so many cases. Add costs=default to ask for it.")
+        investment = appraise(results, costs or load_costs(), breakeven, cautions.append)
+    except InputError as reason:
+        return [*study_sections(results), Section("Investment", [f"Left out: {reason}"])]
+    section = investment_section(investment)
+    return [
+        *study_sections(results, investment),
+        replace(section, text=[*section.text, *(f"Take care: {caution}" for caution in cautions)]),
+    ]
+
+
+def study_sections(results: xr.Dataset, investment: xr.Dataset | None = None) -> list[Section]:
+    """Those of sizing, contract risk and drivers that the axes call for."""
+    wanted: dict[str, Callable[[], Section]] = {}
+    if investment is not None and size_axes(results):
+        wanted["Sizing"] = partial(_sizing, investment)
+    if contract_axes(results):
+        wanted["Contract risk"] = partial(_contracts, results)
+    if is_saltelli(results):
+        wanted["Drivers of expected profit"] = partial(_drivers, results, "expected_profit")
+        if investment is not None:
+            wanted["Drivers of the storage's net profit"] = partial(
+                _drivers, investment, "storage_net_profit"
+            )
+    sections = []
+    for title, build in wanted.items():
+        try:
+            sections.append(replace(build(), title=title))
+        except InputError as reason:
+            sections.append(Section(title, [f"Left out: {reason}"]))
+    return sections
+
+
+def investment_section(investment: xr.Dataset) -> Section:
+    caption = "What each case earns and what its equipment costs, over a year of 365 days."
+    return Section(
+        "Investment",
+        [investment_verdict(investment)],
+        [Chart("investment", plot_investment(investment), caption)],
+        [*investment_tables(investment), costs_table(investment)],
+    )
+
+
+def _sizing(investment: xr.Dataset) -> Section:
+    caption = "Profit over the same farm without storage or offtake, less the storage's annualised cost."
+    charts = []
+    # The verdict stands without the map, which has room for fewer panels.
+    with suppress(CannotDraw):
+        charts = [Chart("sizing", plot_sizing(investment), caption)]
+    return Section("", sizing_verdicts(investment), charts)
+
+
+def _contracts(results: xr.Dataset) -> Section:
+    text = "A contract is efficient if no other earns more on average without earning less in its worst 5%."
+    caption = "Operating profit over one horizon. Up and to the right is better."
+    charts = [Chart("contract_risk", plot_contract_risk(results), caption)]
+    return Section("", [text], charts, [efficient_table(results)])
+
+
+def _drivers(results: xr.Dataset, variable: str) -> Section:
+    indices = sobol_indices(results, variable)
+    caption = (
+        "The first-order index is the share of the variance that a key causes alone. The total index adds "
+        "what it causes together with others. Both hold for these ranges only."
+    )
+    charts = [Chart(f"drivers_{variable}", plot_drivers(indices), caption)]
+    return Section("", [], charts, [drivers_table(indices)])

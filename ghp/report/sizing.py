@@ -1,0 +1,142 @@
+"""The size of storage that pays best: a map, and the answer in words."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize, SymLogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from ghp.analysis.caveats import STORAGE_KEYS, capacity_lost
+from ghp.report import marks, style
+from ghp.report.axes import Axis, axes_of, finished, slices
+from ghp.report.general import MOST_FACETS, plot_results
+from ghp.report.investment import tidy_investment
+from ghp.report.sections import CannotDraw
+from ghp.sweep.cases import DONE, scenarios_of
+
+_NET = "storage_net_profit"
+_COLOURS = "RdBu"
+
+
+def size_axes(results: xr.Dataset) -> list[Axis]:
+    by_key = {axis.key: axis for axis in axes_of(results) if axis.numeric and axis.size > 1}
+    return [by_key[key] for key in STORAGE_KEYS if key in by_key]
+
+
+def plot_sizing(investment: xr.Dataset) -> Figure:
+    """The storage's net profit by its swept sizes, with the best size framed. Takes `ghp.invest`."""
+    investment = tidy_investment(investment)
+    sizes, others = _split(investment)
+    if len(sizes) == 1:
+        return plot_results(investment, _NET)
+    x, y, *third = sizes
+    count = math.prod(axis.size for axis in others + third)
+    if count > MOST_FACETS:
+        raise CannotDraw(
+            f"the map would take {count} panels, but has room for {MOST_FACETS}. Select fewer values."
+        )
+    columns = min(count, 2)
+    figure = style.new_figure(math.ceil(count / columns) * (2.9 + 0.2 * len(others)) + 0.9)
+    panels = iter(enumerate(style.new_panels(figure, count, columns)))
+    # Losses at absurd sizes would otherwise bleach the cells near the best.
+    reach = max(float(np.abs(finished(investment, _NET)).max()) / 1000, 0.01)
+    norm = SymLogNorm(reach / 10, vmin=-reach, vmax=reach)
+    for names, cases in slices(investment, others):
+        best = _best_places(cases)
+        for place, (size_names, part) in enumerate(slices(cases, third)):
+            index, panel = next(panels)
+            _draw_cells(panel, finished(part, _NET) / 1000, x, y, norm, 7 / columns)
+            if best and all(best[axis.dim] == place for axis in third):
+                corner = best[x.dim] - 0.5, best[y.dim] - 0.5
+                panel.add_patch(Rectangle(corner, 1, 1, fill=False, linewidth=2.5, clip_on=False, zorder=5))
+            marks.set_title(panel, *names, *size_names)
+            marks.name_axis(panel.xaxis, x.title if index + columns >= count else "")
+            marks.name_axis(panel.yaxis, "" if index % columns else y.title)
+    title = "Net profit of the storage (thousand EUR a year)"
+    marks.add_colour_bar(figure, figure.axes, ScalarMappable(norm, _COLOURS), title)
+    return marks.finish(
+        figure, investment, "Blue pays and red does not. A frame marks the best size, if any pays."
+    )
+
+
+def sizing_verdicts(investment: xr.Dataset) -> list[str]:
+    """The best size, for each value of the other axes."""
+    investment = tidy_investment(investment)
+    sizes, others = _split(investment)
+    if (count := math.prod(axis.size for axis in others)) > MOST_FACETS:
+        raise CannotDraw(
+            f"the other axes have {count} combinations, each with a best size. Select fewer values."
+        )
+    return [
+        (f"{' · '.join(names)}. " if names else "") + " ".join(_verdict(cases, sizes))
+        for names, cases in slices(investment, others)
+    ]
+
+
+def _split(investment: xr.Dataset) -> tuple[list[Axis], list[Axis]]:
+    if not (sizes := size_axes(investment)):
+        raise CannotDraw(f"these results sweep none of {', '.join(STORAGE_KEYS)} over numbers.")
+    return sizes, [axis for axis in axes_of(investment) if axis.dim not in {size.dim for size in sizes}]
+
+
+def _best_places(cases: xr.Dataset) -> dict[str, int]:
+    """Empty if no size pays."""
+    net = finished(cases, _NET)
+    if not (net > 0).any():
+        return {}
+    places = np.unravel_index(np.nanargmax(net.values), net.shape)
+    return {str(dim): int(place) for dim, place in zip(net.dims, places, strict=True)}
+
+
+def _verdict(cases: xr.Dataset, sizes: list[Axis]) -> Iterator[str]:
+    net, done = finished(cases, _NET), cases["status"] == DONE
+    if not done.any():
+        yield "No size is done yet."
+        return
+    if not done.all():
+        yield f"So far, with {int((~done).sum()):,} of {done.size:,} sizes pending or failed:"
+    best = _best_places(cases)
+    if not best:
+        yield "Build nothing: none of the sizes tried earns its cost."
+    else:
+        chosen = ", ".join(f"{axis.name.lower()} {axis.labels[best[axis.dim]]} {axis.unit}" for axis in sizes)
+        yield f"The best size is {chosen}, with a net profit of {style.number(float(net.max()))} EUR a year."
+        yield from _edges(best, sizes)
+    if _rounding_matters(cases, best):
+        yield "Rounding on the lattice could change this answer. Raise grid.tank_steps_per_unit."
+
+
+def _edges(best: dict[str, int], sizes: list[Axis]) -> Iterator[str]:
+    """A size of 0 is no edge, as there is nothing beyond it."""
+    beyond = [
+        f"a {'larger' if best[axis.dim] else 'smaller'} {axis.name.lower()}"
+        for axis in sizes
+        if best[axis.dim] in (0, axis.size - 1) and axis.values[best[axis.dim]] > 0
+    ]
+    if beyond:
+        yield f"It lies on the edge of the range: {' or '.join(beyond)} may pay more, so widen the sweep."
+
+
+def _rounding_matters(cases: xr.Dataset, best: dict[str, int]) -> bool:
+    """Whether another size would win if its profit grew in step with the capacity that it lost."""
+    net, gain = finished(cases, _NET), finished(cases, "storage_operating_profit")
+    scenarios = scenarios_of(cases).transpose(*net.dims).values
+    lost = np.reshape([capacity_lost(case)[0] if case else 0 for case in scenarios.flat], net.shape)
+    hoped = net + np.abs(gain) * lost / np.maximum(1 - lost, 0.01)
+    if best:
+        hoped[best] = -math.inf
+    return bool((hoped > max(float(net.max()), 0)).any())
+
+
+def _draw_cells(panel: Axes, net: xr.DataArray, x: Axis, y: Axis, norm: Normalize, inches: float) -> None:
+    marks.draw_map(panel, net, x, y, norm, inches)
+    panel.collections[0].set_cmap(_COLOURS)
+    values = net.transpose(y.dim, x.dim).values
+    for text in panel.texts:
+        column, row = text.get_position()
+        text.set_color("white" if abs(norm(values[int(row), int(column)]) - 0.5) > 0.3 else "black")
