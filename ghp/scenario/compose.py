@@ -43,7 +43,7 @@ def load_scenario(*overrides: str, config_dir: ConfigDir = None) -> Scenario:
 
 
 def site_provenance(*overrides: str, config_dir: ConfigDir = None) -> dict[str, Any]:
-    """The `fit:` mapping of the site that these overrides choose, with dates as text. Empty if it has none."""
+    """The `fit:` mapping of the site that these overrides choose, with dates as text; else empty."""
     folders = ConfigFolders(config_dir)
     site = _fixed_values(overrides, folders).get("site", DEFAULT_OPTIONS["site"])
     return {} if site is None else folders.read("site", site).provenance
@@ -118,7 +118,7 @@ class Composer:
 
 
 def _hydra_compose(shipped: Path, own: Path | None, layers: str) -> str:
-    """Hydra gets the files' content rather than their names, since it reads only tidy UTF-8 in its folders."""
+    """Hydra gets the files' content rather than their names, as it reads only tidy UTF-8 in its folders."""
     overrides = [f"hydra.searchpath=[{json.dumps(f'file://{own}', ensure_ascii=False)}]"] if own else []
     with _private_hydra(shipped):
         for group, layer in json.loads(layers).items():

@@ -55,7 +55,9 @@ class ConfigFolders:
         if self.own and not self.own.is_dir():
             raise InputError(f"--config-dir is {config_dir}, but must be a folder, which that is not.")
         if self.own and (self.own / "config.yaml").is_file():
-            warn(f"{self.own / 'config.yaml'} is not read. Move it to site/NAME.yaml there, and add site=NAME.")
+            warn(
+                f"{self.own / 'config.yaml'} is not read. Move it to site/NAME.yaml there, and add site=NAME."
+            )
 
     def groups(self) -> list[str]:
         own = sorted(folder.name for folder in self.own.iterdir()) if self.own else []
@@ -134,7 +136,7 @@ _Loader.add_implicit_resolver(
 )
 _Loader.add_constructor(f"{_TAG}int", _Loader.construct_number)
 _Loader.add_constructor(f"{_TAG}float", _Loader.construct_number)
-_Loader.add_constructor(f"{_TAG}timestamp", _Loader.construct_yaml_str)
+_Loader.add_constructor(f"{_TAG}timestamp", lambda loader, node: node.value)
 
 
 def parse_mapping(text: str, path: Path) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def scenarios_of(dataset: "xr.Dataset") -> "xr.DataArray":
 
     if "scenario" not in dataset.variables or "config" not in dataset.attrs:
         raise InputError(
-            "this Dataset lacks the variable `scenario` or the attribute `config`, which results of ghp have. "
+            "this Dataset lacks the variable `scenario` or the attribute `config`, which ghp's results have. "
             "Select cases with sel or isel, which keep both."
         )
     codec = ScenarioCodec(dataset.attrs["config"])
