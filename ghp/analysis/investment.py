@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -20,7 +20,7 @@ from ghp.errors import InputError, warn
 from ghp.model.arrays import Floats
 from ghp.scenario.schema import KWH_PER_KG, Scenario
 from ghp.solver.variables import MODEL_VERSION
-from ghp.sweep.cases import DONE, case_dims, scenarios_of
+from ghp.sweep.cases import DONE, scenarios_of
 
 _KW_PER_MW = 1000
 # Two solves of `horizon.end=ongoing` may differ by this much although their plants earn the same.
@@ -36,30 +36,29 @@ def invest(
     breakeven: bool = False,
     config_dir: str | os.PathLike[str] | None = None,
 ) -> xr.Dataset:
-    """Costs, net profit, NPV, IRR, payback and the cost of hydrogen, for each case of a sweep's results.
+    """The results, with each case's costs, net profit, NPV, IRR, payback and cost of hydrogen added.
 
     The overrides set the costs, as in `invest(results, "costs=cavern", "costs.discount_rate=0.05")`.
     `breakeven` adds the hydrogen price at which the storage would pay, which takes several solves a case.
     A figure is NaN where there is none, and for a case that is not done.
     """
-    return appraise(results, load_costs(overrides, config_dir), breakeven, warn)
+    investment = appraise(results, load_costs(overrides, config_dir), breakeven)
+    for caveat in investment.attrs["caveats"].splitlines():
+        warn(caveat)
+    return investment
 
 
-def appraise(
-    results: xr.Dataset, costs: Costs, breakeven: bool, caution: Callable[[str], None]
-) -> xr.Dataset:
-    """`caution` is given each caveat, before anything is solved."""
+def appraise(results: xr.Dataset, costs: Costs, breakeven: bool = False) -> xr.Dataset:
+    """As `invest`, with the caveats in the attribute alone."""
     _check(results)
     # The status is read first, so that a sweep that is still running has stored all that it calls done.
     status = results["status"].compute()
     done = np.asarray(status.values == DONE)
     if not done.any():
         raise InputError("no case of these results is done yet. Run the sweep first.")
-    if not done.all():
-        caution(f"{(~done).sum():,} of {done.size:,} cases are pending or failed, and get no figures.")
     scenarios: list[Scenario] = list(scenarios_of(results).transpose(*status.dims).values[done])
-    for message in caveats(scenarios, costs, load_costs()):
-        caution(message)
+    unfinished = f"{(~done).sum():,} of {done.size:,} cases are pending or failed, and get no figures."
+    cautions = [*([] if done.all() else [unfinished]), *caveats(scenarios, costs, load_costs())]
 
     def stored(name: str) -> Floats:
         values = results.get(name, xr.DataArray(np.nan)).broadcast_like(status).transpose(*status.dims)
@@ -86,7 +85,8 @@ def appraise(
     figures |= _hydrogen_cost(figures, sold * to_year, stored("profit_hydrogen") * to_year)
     gain, cost = figures["storage_operating_profit"], figures["storage_annualised_cost"]
     figures["breakeven_cost_fall"] = 1 - _ratio(np.where(gain >= 0, gain, np.nan), cost)
-    return _as_dataset(results, status, figures, costs)
+    attrs = {"costs": json.dumps(cost_values(costs)), "caveats": "\n".join(cautions)}
+    return _with_figures(results.assign(status=status), figures).assign_attrs(attrs)
 
 
 def _check(results: object) -> None:
@@ -154,17 +154,16 @@ def _ratio(amount: Floats, per: Floats) -> Floats:
     return amount / np.where(per > 0, per, np.nan)
 
 
-def _as_dataset(results: xr.Dataset, status: xr.DataArray, figures: Figures, costs: Costs) -> xr.Dataset:
-    """On the cases of the results, with what `scenarios_of` and the figures need."""
-    done = np.asarray(status.values == DONE)
-    investment = xr.Dataset(attrs=results.attrs | {"costs": json.dumps(cost_values(costs))})
+def _with_figures(results: xr.Dataset, figures: Figures) -> xr.Dataset:
+    """`figures` are of the cases that are done."""
+    status = results["status"]
+    investment = results.drop_vars(INVESTMENT_VARIABLES, errors="ignore")
     for name, about in INVESTMENT_VARIABLES.items():
         if name in figures:
-            values = np.full(done.shape, np.nan)
-            values[done] = figures[name]
-            investment[name] = xr.DataArray(values, status.coords, case_dims(results), attrs=about.attrs)
-    kept = {name: results[name].compute() for name in ("expected_profit", "scenario")}
-    return investment.assign(kept | {"status": status}).compute().drop_encoding()
+            values = np.full(status.shape, np.nan)
+            values[status.values == DONE] = figures[name]
+            investment[name] = status.dims, values, about.attrs
+    return investment
 
 
 def _progress(items: Sequence[Item], doing: str) -> Iterable[Item]:

@@ -1,13 +1,14 @@
 """`ghp invest`: a store's profits against the cost of the equipment."""
 
 import textwrap
+from argparse import Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ghp.analysis.costs import COST_KEYS, cost_values, load_costs
+from ghp.analysis.investment_variables import INVESTMENT_VARIABLES
 from ghp.console import DONE, Parser
 from ghp.csvfile import write_csv
-from ghp.errors import warn
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -30,21 +31,24 @@ def add_cost_arguments(parser: Parser) -> None:
     parser.add_argument("--config-dir", metavar="FOLDER", help="holds your own costs/NAME.yaml")
 
 
+def open_investment(asked: Namespace) -> "xr.Dataset":
+    # Bad costs are refused before the slow imports.
+    load_costs(asked.overrides, asked.config_dir)
+
+    from ghp.analysis.investment import invest
+    from ghp.sweep.api import open_results
+
+    results = open_results(asked.store)
+    return invest(results, *asked.overrides, breakeven=asked.breakeven, config_dir=asked.config_dir)
+
+
 def main(argv: Sequence[str]) -> int:
     parser = Parser("ghp invest", "Weigh each case's profit against the cost of its equipment.", _keys_help())
     parser.add_argument("store", metavar="STORE", help="a store that a sweep wrote; it is only read")
     add_cost_arguments(parser)
     parser.add_argument("--csv", metavar="FILE", help="write all figures of all cases; - for standard output")
     asked = parser.parse(argv)
-    costs = load_costs(asked.overrides, asked.config_dir)
-
-    from ghp.sweep.api import open_results
-
-    results = open_results(asked.store)
-
-    from ghp.analysis.investment import appraise
-
-    investment = appraise(results, costs, asked.breakeven, warn)
+    investment = open_investment(asked)
     if asked.csv:
         _export(investment, asked.csv)
     if asked.csv == "-":
@@ -53,7 +57,7 @@ def main(argv: Sequence[str]) -> int:
     from ghp.report.axes import tidy
     from ghp.report.investor import investment_section, study_sections
 
-    sections = [investment_section(investment), *study_sections(tidy(results), tidy(investment))]
+    sections = [investment_section(investment), *study_sections(tidy(investment))]
     print("\n\n".join(map(_section_text, sections)).translate(str.maketrans("−–·", "--/")))
     if asked.csv:
         print(f"\nWrote {asked.csv}")
@@ -75,7 +79,7 @@ def _keys_help() -> str:
 
 def _export(investment: "xr.Dataset", path: str) -> None:
     status = investment["status"]
-    figures = [name for name in investment.data_vars if name not in ("status", "scenario")]
+    figures = [name for name in INVESTMENT_VARIABLES if name in investment]
     names = [*status.dims, *(name for name in status.coords if name not in status.dims), "status", *figures]
     columns = [
         investment[name].broadcast_like(status).transpose(*status.dims).values.ravel().tolist()

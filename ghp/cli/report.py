@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ghp.cli.invest import add_cost_arguments, open_investment
 from ghp.console import DONE, Parser
 
 
@@ -14,11 +15,13 @@ def main(argv: Sequence[str]) -> int:
     )
     parser.add_argument("store", metavar="STORE", help="a store that a sweep wrote, finished or not")
     parser.add_argument("--output", metavar="FILE.html", help="default: the store's name, ending in .html")
+    add_cost_arguments(parser)
     args = parser.parse(argv)
+    costed = open_investment(args) if args.overrides or args.breakeven or args.config_dir else None
 
     from ghp.sweep.api import open_results
 
-    results = open_results(args.store)
+    results = open_results(args.store) if costed is None else costed
 
     from ghp.report.page import figures_folder, write_report
 

@@ -5,17 +5,24 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ghp.report.backtest import plot_backtest
+    from ghp.report.contracts import plot_contract_risk
     from ghp.report.curves import plot_hydrogen_price, plot_offtake_price, plot_ppa_size
+    from ghp.report.drivers import plot_drivers
     from ghp.report.general import plot_results
+    from ghp.report.investment import plot_investment
     from ghp.report.page import write_report
     from ghp.report.policy import plot_policy
     from ghp.report.profit import plot_profit_parts, plot_profit_spread
     from ghp.report.resolution import plot_resolution
+    from ghp.report.sizing import plot_sizing
     from ghp.report.stock import plot_stock
 
 __all__ = [
     "plot_backtest",
+    "plot_contract_risk",
+    "plot_drivers",
     "plot_hydrogen_price",
+    "plot_investment",
     "plot_offtake_price",
     "plot_policy",
     "plot_ppa_size",
@@ -23,13 +30,17 @@ __all__ = [
     "plot_profit_spread",
     "plot_resolution",
     "plot_results",
+    "plot_sizing",
     "plot_stock",
     "write_report",
 ]
 
 _HOMES = {
     "plot_backtest": "backtest",
+    "plot_contract_risk": "contracts",
+    "plot_drivers": "drivers",
     "plot_hydrogen_price": "curves",
+    "plot_investment": "investment",
     "plot_offtake_price": "curves",
     "plot_policy": "policy",
     "plot_ppa_size": "curves",
@@ -37,6 +48,7 @@ _HOMES = {
     "plot_profit_spread": "profit",
     "plot_resolution": "resolution",
     "plot_results": "general",
+    "plot_sizing": "sizing",
     "plot_stock": "stock",
     "write_report": "page",
 }

@@ -13,6 +13,7 @@ import xarray as xr
 from ghp.report import studies
 from ghp.report.assumptions import assumptions_table
 from ghp.report.general import plot_results
+from ghp.report.investor import investor_sections
 from ghp.report.profit import plot_profit_parts, plot_profit_spread
 from ghp.report.resolution import resolution_section
 from ghp.report.sections import CannotDraw, Chart, Section
@@ -34,10 +35,14 @@ STUDIES: dict[str, Builder] = {
 }
 
 
-def sections_of(results: xr.Dataset, more: Sequence[Builder] = ()) -> list[Section]:
-    """`more` are sections that need something besides the results, bound to that by the caller."""
+def sections_of(results: xr.Dataset) -> list[Section]:
+    before, after = (_failures, _figures), (_spread, _results, _assumptions, _origin)
+    return [*_built(results, before), *investor_sections(results), *_built(results, after)]
+
+
+def _built(results: xr.Dataset, builders: Sequence[Builder]) -> list[Section]:
     sections = []
-    for build in (_failures, _figures, *more, _spread, _results, _assumptions, _origin):
+    for build in builders:
         with suppress(CannotDraw):
             sections.append(build(results))
     return [section for section in sections if section]

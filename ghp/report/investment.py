@@ -50,7 +50,8 @@ def plot_investment(investment: xr.Dataset) -> Figure:
         for row, text in enumerate(texts):
             marks.write_after(panel, float(np.nanmax([profit[row], cost[row], 0])), row, text)
         marks.label_rows(panel, labels)
-        marks.make_room(panel, np.r_[profit, cost], texts, marks.panel_inches(labels, 2) - 0.6)
+        ends = np.r_[np.maximum(profit, cost), np.minimum(profit, 0)]
+        marks.make_room(panel, ends, texts + [""] * len(texts), marks.panel_inches(labels, 2) - 0.6)
         marks.set_title(panel, title)
         marks.name_axis(panel.xaxis, "Thousand EUR a year")
     marks.name_axis(figure.axes[0].yaxis, heading, 16 + 3 * len(shown))

@@ -7,7 +7,7 @@ from functools import partial
 
 import xarray as xr
 
-from ghp.analysis.costs import Costs, load_costs
+from ghp.analysis.costs import load_costs
 from ghp.analysis.investment import appraise
 from ghp.analysis.sensitivity import is_saltelli, sobol_indices
 from ghp.errors import InputError
@@ -19,45 +19,35 @@ from ghp.report.sizing import plot_sizing, size_axes, sizing_verdicts
 
 # Each case may need a solve of its farm without storage.
 _MOST_CASES_UNASKED = 20_000
+_NET = "storage_net_profit"
 
 
-def investor_sections(
-    results: xr.Dataset, costs: Costs | None = None, breakeven: bool = False
-) -> list[Section]:
-    """For `tidy` results. A section that cannot be made says why."""
+def investor_sections(results: xr.Dataset) -> list[Section]:
+    """For `tidy` results, at the default costs unless they come from `invest`."""
     if "scenario" not in results.variables:
         return []
-    cautions: list[str] = []
     try:
-        if not (costs or breakeven) and results["status"].size > _MOST_CASES_UNASKED:
-            raise CannotDraw("it takes a while for so many cases. Add costs=default to ask for it.")
-        investment = appraise(results, costs or load_costs(), breakeven, cautions.append)
+        investment = _with_costs(results)
     except InputError as reason:
         return [*study_sections(results), Section("Investment", [f"Left out: {reason}"])]
     section = investment_section(investment)
-    return [
-        *study_sections(results, investment),
-        replace(section, text=[*section.text, *(f"Take care: {caution}" for caution in cautions)]),
+    cautions = [f"Take care: {caveat}" for caveat in investment.attrs["caveats"].splitlines()]
+    return [*study_sections(investment), replace(section, text=[*section.text, *cautions])]
+
+
+def study_sections(results: xr.Dataset) -> list[Section]:
+    """Those of sizing, contract risk and drivers that the axes call for. One that cannot be made says why."""
+    costed, sampled = _NET in results, is_saltelli(results)
+    studies: list[tuple[object, str, Callable[[xr.Dataset], Section]]] = [
+        (costed and size_axes(results), "Sizing", _sizing),
+        (contract_axes(results), "Contract risk", _contracts),
+        (sampled, "Drivers of expected profit", partial(_drivers, variable="expected_profit")),
+        (sampled and costed, "Drivers of the storage's net profit", partial(_drivers, variable=_NET)),
     ]
-
-
-def study_sections(results: xr.Dataset, investment: xr.Dataset | None = None) -> list[Section]:
-    """Those of sizing, contract risk and drivers that the axes call for."""
-    wanted: dict[str, Callable[[], Section]] = {}
-    if investment is not None and size_axes(results):
-        wanted["Sizing"] = partial(_sizing, investment)
-    if contract_axes(results):
-        wanted["Contract risk"] = partial(_contracts, results)
-    if is_saltelli(results):
-        wanted["Drivers of expected profit"] = partial(_drivers, results, "expected_profit")
-        if investment is not None:
-            wanted["Drivers of the storage's net profit"] = partial(
-                _drivers, investment, "storage_net_profit"
-            )
     sections = []
-    for title, build in wanted.items():
+    for title, build in ((title, build) for wanted, title, build in studies if wanted):
         try:
-            sections.append(replace(build(), title=title))
+            sections.append(replace(build(results), title=title))
         except InputError as reason:
             sections.append(Section(title, [f"Left out: {reason}"]))
     return sections
@@ -71,6 +61,14 @@ def investment_section(investment: xr.Dataset) -> Section:
         [Chart("investment", plot_investment(investment), caption)],
         [*investment_tables(investment), costs_table(investment)],
     )
+
+
+def _with_costs(results: xr.Dataset) -> xr.Dataset:
+    if _NET in results:
+        return results
+    if results["status"].size > _MOST_CASES_UNASKED:
+        raise CannotDraw("it takes a while for so many cases. Add costs=default to ask for it.")
+    return appraise(results, load_costs())
 
 
 def _sizing(investment: xr.Dataset) -> Section:
