@@ -9,12 +9,14 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ghp.errors import InputError, did_you_mean
+from ghp.report.origin import shared_options
 from ghp.report.sections import CannotDraw
 from ghp.report.style import NEUTRAL, setting_colours, title_of
 from ghp.scenario.labels import natural_order, paper_spelling
 from ghp.sweep.cases import DONE, FAILED, case_dims
 
 LONGEST_LABEL = 36
+_BLANK = "default"  # an empty cell in a table of cases
 _COLOUR = "setting_colour"
 
 
@@ -62,6 +64,9 @@ def tidy(results: xr.Dataset) -> xr.Dataset:
             results = results.sortby(dim)
         elif dim == "setting" and (order := natural_order(map(str, values))) != values.tolist():
             results = results.isel({dim: np.argsort([order.index(str(value)) for value in values])})
+    for group, option in shared_options(results.attrs).items():
+        if group not in results.variables:
+            results = results.assign_coords({group: ((), option, {"key": group})})
     if "setting" in results.coords and _COLOUR not in results.coords:
         # Chosen once, so that a user's own setting has the same colour in every slice.
         setting = results["setting"]
@@ -209,10 +214,12 @@ def _axis(coord: xr.DataArray, dim: str) -> Axis:
     key = str(coord.attrs.get("key") or coord.name)
     listed = values.tolist()
     if key == "setting":
-        labels = [paper_spelling(str(value)) for value in listed]
+        labels = [paper_spelling(str(value)) or _BLANK for value in listed]
+    elif coord.name != dim:
+        labels = [_BLANK if value in ("", "nan") else value for value in map(spelled, listed)]
     else:
         labels = [spelled(value) for value in listed]
-        if coord.name == dim and len(set(labels)) < len(labels):
+        if len(set(labels)) < len(labels):
             labels = [spelled(value, 15) for value in listed]
     name = title_of({"long_name": coord.attrs.get("long_name")}, coord.name)
     unit = str(coord.attrs.get("units", ""))
