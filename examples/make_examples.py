@@ -30,7 +30,7 @@ def ar1(draws, mean, persistence, volatility):
 
 def tables():
     draws = np.random.default_rng(SEED)
-    summer = (1 - np.cos(2 * np.pi * (DAYS.dayofyear.to_numpy() + 10) / 365)) / 2
+    summer = (1 - np.cos(2 * np.pi * (DAYS.day_of_year.to_numpy() + 10) / 365)) / 2
     clear_sky_mwh = 24 * SOLAR_MW * (0.06 + 0.26 * summer)
     daily = {
         "prices": ("Price (EUR/MWh)", ar1(draws, **ELECTRICITY)),

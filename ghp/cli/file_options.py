@@ -96,9 +96,8 @@ def paths_of(options: argparse.Namespace, name: str) -> list[str]:
 
 def input_paths(options: argparse.Namespace) -> list[str]:
     """Every file that will be read, none of which an output may replace."""
-    return [path for name in _SERIES for path in paths_of(options, name)] + [options.power_curve] * bool(
-        options.power_curve
-    )
+    paths = [path for name in _SERIES for path in paths_of(options, name)]
+    return [*paths, options.power_curve] if options.power_curve else paths
 
 
 def overrides_of(options: argparse.Namespace) -> list[str]:
@@ -107,10 +106,8 @@ def overrides_of(options: argparse.Namespace) -> list[str]:
     return [*strays, *options.overrides]
 
 
-def read_files(
-    options: argparse.Namespace, periods: dict[str, tuple[str | None, str | None]] | None = None
-) -> Files:
-    """Read every file. `periods` gives a series its own start or end, in place of --start and --end."""
+def read_files(options: argparse.Namespace, weather: tuple[str | None, str | None] = (None, None)) -> Files:
+    """Read every file. `weather` gives wind or production a start or an end of its own."""
     shared = _shared_choices(options)
     given = {name: paths for name in _SERIES if (paths := paths_of(options, name))}
     if "wind" in given and "production" in given:
@@ -133,11 +130,11 @@ def read_files(
 
     readings = {}
     for name, paths in given.items():
-        start, end = (periods or {}).get(name, (None, None))
+        start, end = weather if name in ("wind", "production") else (None, None)
         choices = replace(
             choices_for(_SERIES[name][0]),
-            first_day=day_of(start, f"{_flag(name)}-start", last=False) or shared.first_day,
-            last_day=day_of(end, f"{_flag(name)}-end", last=True) or shared.last_day,
+            first_day=day_of(start, "--weather-start", last=False) or shared.first_day,
+            last_day=day_of(end, "--weather-end", last=True) or shared.last_day,
         )
         readings[name] = read_series(paths, QUANTITIES[name], choices)
     require_choices_used(list(readings.values()), shared)

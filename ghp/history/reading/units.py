@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from ghp.history.reading.words import fold
 from ghp.scenario.schema import KWH_PER_KG
 
-
 _TENTHS = re.compile(r"(?:\b0[.,]1|\b1/10|tenths?(?: of)?(?: an?)?|zehntel|tienden)[ *x(\[]*$")
 _TIMES_TEN = re.compile(r"^[ )\]]*[*x×] ?10\b")
 _AFTER_NUMBER = re.compile(r"(?<![\w.])\d[\d.,]* ?$")
