@@ -13,4 +13,4 @@ overrides:
   - grid.tank_steps_per_unit=8
   - plant.electrolyser_mw=0,0.5,1,2,3,4,5,6
   - plant.tank_mwh=0,7.5,15,30,45,60,75,90,120
-  - plant.fuel_cell_mw=0,0.25,1
+  - plant.fuel_cell_mw=0,0.25,0.5,1

@@ -51,7 +51,7 @@ def load_costs(overrides: Sequence[str] = (), config_dir: str | os.PathLike[str]
     options = yaml_files(*(root / "costs" for root in (folders.shipped, folders.own) if root))
     choices = [text for text in overrides if str(text).lstrip("+").startswith("costs=")]
     chosen = choices[-1].partition("=")[2].strip("'\"") if choices else "default"
-    values = _read(folders.shipped / "costs" / "default.yaml") | _read(find_file("costs", chosen, options))
+    values = _read(find_file("costs", chosen, options), _read(folders.shipped / "costs" / "default.yaml", {}))
     for name, override in parse_overrides(
         [text for text in overrides if text not in choices], folders
     ).items():
@@ -76,20 +76,31 @@ def cost_values(costs: Costs) -> dict[str, Any]:
     return dict(_flat(costs.model_dump(), "costs."))
 
 
-def _read(path: Path) -> dict[str, Any]:
+def _read(path: Path, beneath: dict[str, Any]) -> dict[str, Any]:
     content = parse_mapping(read_text(path), path)
     # Every option builds on the default, so Hydra's way of saying so has nothing to add.
     if content.get("defaults") in (["default"], ["default", "_self_"]):
         del content["defaults"]
-    values = {f"costs.{name.removeprefix('costs.')}": value for name, value in _flat(content)}
+    values: dict[str, Any] = {}
     try:
+        for typed, value in _flat(content):
+            name = f"costs.{typed.removeprefix('costs.')}"
+            if name in values:
+                raise InputError(f"{name} is given twice.")
+            # A part whose lines are all commented out is null.
+            if value is not None or not _keys_within(name):
+                _check_name(name)
+                values[name] = value
         if not values:
             raise InputError("it sets no cost. It should hold lines such as `discount_rate: 0.05`.")
-        for name in values:
-            _check_name(name)
+        _build(beneath | values)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return values
+    return beneath | values
+
+
+def _keys_within(name: str) -> list[str]:
+    return [known for known in COST_KEYS if known.startswith(f"{name}.")]
 
 
 def _flat(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -105,7 +116,7 @@ def _check_name(name: str, folders: ConfigFolders | None = None) -> None:
         return
     if name in KEYS or (folders and folders.options(name)):
         raise InputError(f"{name} is no cost, but changes how the plant runs. Give it to the sweep instead.")
-    if inner := [known for known in COST_KEYS if known.startswith(f"{name}.")]:
+    if inner := _keys_within(name):
         raise InputError(f"{name} is a group of keys, and takes no value. Set one of {', '.join(inner)}.")
     raise InputError(f"unknown key {name}.{did_you_mean(name, [*COST_KEYS, 'costs'])}")
 

@@ -56,7 +56,9 @@ def plot_contract_risk(results: xr.Dataset) -> Figure:
     coloured = _coloured_axis(terms)
     style.add_legend(figure, entries, coloured.title if coloured else "")
     lines = [axis for axis in terms if axis is not coloured]
-    along = f"Along a line, {lines[0].name} changes." if len(lines) == 1 and lines[0].numeric else ""
+    along = ""
+    if len(lines) == 1 and (line := lines[0]).numeric:
+        along = f"{line.title} rises along a line, from {line.labels[0]} (hollow) to {line.labels[-1]}."
     named = "" if others else _names_of_efficient(results, terms)
     return marks.finish(figure, results, along, named)
 
@@ -110,6 +112,7 @@ def _draw_contracts(panel: Axes, cases: xr.Dataset, terms: list[Axis]) -> dict[s
     for series in marks.series_of(cases, lines[0]):
         expected, worst = _profits(series.cases)
         entries[series.label] = marks.draw_line(panel, worst, expected, series)
+        panel.plot(worst[0], expected[0], series.marker, color=series.colour, markerfacecolor="white")
     return {label: line for label, line in entries.items() if label}
 
 

@@ -44,7 +44,7 @@ def plot_investment(investment: xr.Dataset) -> Figure:
         panel.axvline(0, color=style.INK, linewidth=0.8)
         decimals = min(style.decimals_for(np.r_[profit, cost]), 3)
         texts = [
-            f"net {style.number(value, decimals, '+')}" if state == DONE else str(state)
+            f"net {style.number(value, decimals, '+' if value else '')}" if state == DONE else str(state)
             for value, state in zip(net, status, strict=True)
         ]
         for row, text in enumerate(texts):
