@@ -164,8 +164,8 @@ def _with_value(node: Any, path: Sequence[str], value: Any, key: str) -> Any:
         node = node or {}
         return {**node, path[0]: _with_value(node.get(path[0]), path[1:], value, key)}
     if not (isinstance(node, list) and path[0].isdigit() and int(path[0]) < len(node)):
-        size = f"one of {len(node)}, counted from 0" if isinstance(node, list) else "none"
-        raise InputError(f"{key} names an item of a list, but there is {size}.")
+        size = f"its items are 0 to {len(node) - 1}" if isinstance(node, list) else "this is none"
+        raise InputError(f"{key} names an item of a list, but {size}.")
     index = int(path[0])
     return [*node[:index], _with_value(node[index], path[1:], value, key), *node[index + 1 :]]
 

@@ -53,7 +53,7 @@ class ConfigFolders:
         if self.own == self.shipped:
             self.own = None
         if self.own and not self.own.is_dir():
-            raise InputError(f"--config-dir is {config_dir}, but must be a folder, which that is not.")
+            raise InputError(f"--config-dir is {config_dir}, but there is no such folder.")
         if self.own and (self.own / "config.yaml").is_file():
             warn(
                 f"{self.own / 'config.yaml'} is not read. Move it to site/NAME.yaml there, and add site=NAME."

@@ -155,7 +155,7 @@ def _parse_value(key: str, raw: str, text: str, folders: ConfigFolders) -> Overr
     try:
         parsed = OverridesParser.create().parse_override(f"key={raw}")
     except HydraException as error:
-        reason = str(error).partition("while evaluating")[2].strip().split("\n")[0]
+        reason = str(error).partition("while evaluating")[2].partition(": ")[2].split("\n")[0]
         raise InputError(f"{text} cannot be read{': ' + reason if reason else ''}. {_EXAMPLES}") from None
     sweep = parsed.value() if parsed.is_sweep_override() else None
     if parsed.value_type == grammar.ValueType.GLOB_CHOICE_SWEEP:

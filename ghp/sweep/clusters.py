@@ -5,12 +5,14 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
+
+import psutil
 
 from ghp.errors import InputError, warn
 from ghp.solver.planning import PROCESS_BYTES, require_memory, usable_cores, usable_memory
@@ -139,10 +141,20 @@ def _local_client(stack: ExitStack, cluster: Cluster, size: LocalSize) -> "Clien
             memory_limit=0,
             silence_logs=logging.CRITICAL,
         )
-        stack.callback(local.close)
+        stack.callback(_close_at_once, local)
         client = _connect(stack, local)
     say(f"Started {counted(size.workers, 'worker')}.")
     return client
+
+
+def _close_at_once(local: Any) -> None:
+    """The workers hold nothing of value, and a polite stop would wait for the cases that they are running."""
+    for nanny in local.workers.values():
+        nanny.close_gracefully()  # Or it would start another worker.
+        with suppress(psutil.Error):
+            if nanny.pid:
+                psutil.Process(nanny.pid).kill()
+    local.close()
 
 
 @contextmanager

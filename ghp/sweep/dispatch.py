@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from distributed import Client, Future, KilledWorker
-from distributed.protocol.pickle import dumps
+from distributed.protocol.pickle import dumps, loads
 
 from ghp.errors import InputError
 from ghp.solver.variables import MODEL_VERSION
@@ -61,7 +61,8 @@ def _worker_entry() -> Callable[[str, bytes | None], Any]:
             return {"name": get_worker().name, "address": get_worker().address, "found": found}
         from ghp.sweep.batches import run_batch
 
-        return run_batch(*pickle.loads(payload))
+        # As one piece, which Dask sends far faster than a list of small arrays.
+        return pickle.dumps(run_batch(*pickle.loads(payload)))
 
     return ghp_batch
 
@@ -155,7 +156,7 @@ def _outcomes(future: "Future[Any]", batch: _Batch) -> list[Outcome] | None:
         future.release()
     if isinstance(result, dict):
         raise _refusal(**result)
-    return list(result)
+    return list(loads(result))
 
 
 class _Slots:

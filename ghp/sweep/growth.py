@@ -98,7 +98,7 @@ def _check_kinship(plan: Plan, store: Store) -> None:
             f"(ghp {store.attrs['ghp_version']}), but this ghp has model version {MODEL_VERSION}, "
             "which computes differently."
         )
-    old, new = (_tables(axes) for axes in (store.axes, plan.request.axes))
+    old, new = (table_kinds(axes) for axes in (store.axes, plan.request.axes))
     if old != new:
         raise MismatchError(
             f"{store.path} holds {' and '.join(old) or 'a plain grid'}, "
@@ -113,7 +113,7 @@ def _check_kinship(plan: Plan, store: Store) -> None:
                 )
 
 
-def _tables(axes: Sequence[Axis]) -> list[str]:
+def table_kinds(axes: Sequence[Axis]) -> list[str]:
     """In words, what must be equal for two tables to be joined."""
     words = []
     for axis in axes:

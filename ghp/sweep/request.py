@@ -57,7 +57,7 @@ def read_request(texts: Sequence[str], config_dir: ConfigDir = None, multirun: b
     _check_keys(typed, composer.folders)
 
     run_values = {key: override.value for key, override in overrides.items() if is_run_key(key)}
-    options = _run_options(run_values, composer)
+    options = _run_options(run_values, _first_options(overrides, composer), composer)
     overrides = {key: override for key, override in overrides.items() if not is_run_key(key)}
     swept = [override for override in overrides.values() if override.is_swept]
     if swept and not (multirun or experiment):
@@ -107,13 +107,21 @@ def _check_keys(overrides: Mapping[str, Override], folders: ConfigFolders) -> No
             raise InputError(f"{override.text} gives several values, but {key} cannot be swept.")
 
 
-def _run_options(values: Mapping[str, Any], composer: Composer) -> RunOptions:
-    choice = {key: value for key, value in values.items() if key == "cluster" and value}
+def _first_options(overrides: Mapping[str, Override], composer: Composer) -> dict[str, Any]:
+    """The groups as the first case has them, so that one composition serves it and the run's keys."""
+    return {
+        key: next(iter(override.choices or [override.value]))
+        for key, override in overrides.items()
+        if composer.is_group(key)
+    }
+
+
+def _run_options(values: Mapping[str, Any], choice: dict[str, Any], composer: Composer) -> RunOptions:
     offered = composer.config(choice)["cluster"]
     for key in values:
         if key.startswith("cluster."):
-            check_cluster_key(key, choice.get("cluster", DEFAULT_OPTIONS["cluster"]), offered)
-    return run_options(composer.config(values))
+            check_cluster_key(key, choice.get("cluster") or DEFAULT_OPTIONS["cluster"], offered)
+    return run_options(composer.config({**choice, **values}))
 
 
 def _list_axis(override: Override) -> Axis:

@@ -48,11 +48,12 @@ def results_text(store: Store, axes: Sequence[Axis], cells: Cells, every_row: bo
     if not axes:
         return _one_case(store, cells) if status[0] == DONE else f"The case is {status[0]}."
     figures = {name: store.read_cells(name, cells) for name in _FIGURES}
-    if len(cells) <= _MOST_ROWS or every_row:
-        return "\n".join(_table(axes, np.arange(len(cells)), status, figures))
+    asked = np.flatnonzero(store.read("scenario")[cells] != "")
+    if len(asked) <= _MOST_ROWS or every_row:
+        return "\n".join(_table(axes, asked, status, figures))
     done = np.flatnonzero(status == DONE)
     if not len(done):
-        return f"None of the {len(cells):,} cases is done."
+        return f"None of the {len(asked):,} cases is done."
     ranked = done[np.argsort(-figures["expected_profit"][done], kind="stable")]
     hidden = len(ranked) - 2 * _ROWS_AT_EACH_END
     shown = np.delete(ranked, slice(_ROWS_AT_EACH_END, -_ROWS_AT_EACH_END))

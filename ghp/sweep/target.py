@@ -19,10 +19,10 @@ from ghp.scenario.overrides import as_typed
 from ghp.scenario.relevance import problem_id
 from ghp.scenario.schema import Scenario
 from ghp.solver.variables import MODEL_VERSION
-from ghp.sweep.axes import Axis
+from ghp.sweep.axes import CASE, SAMPLE, Axis
 from ghp.sweep.cases import DONE, FAILED, PENDING, ScenarioCodec
 from ghp.sweep.disk import readable_copy, real_path, replacing
-from ghp.sweep.growth import Grid, MismatchError, joint_grid, new_grid
+from ghp.sweep.growth import Grid, MismatchError, joint_grid, new_grid, table_kinds
 from ghp.sweep.plan import Plan
 from ghp.sweep.request import Request
 from ghp.sweep.store import Store, create_store, is_store
@@ -57,8 +57,9 @@ class Target:
 
 @contextmanager
 def claim_target(plan: Plan, lock: Lock) -> Iterator[Target]:
-    """Hold the plan's store. If it holds another study, a default name is passed over, a given one refused."""
+    """Lock the plan's store. One that holds another study is refused if named, and else passed over."""
     options, note = plan.request.options, ""
+    passed: list[Path] = []
     for shown in _candidates(plan.request):
         path = real_path(shown)
         with ExitStack() as held:
@@ -70,23 +71,26 @@ def claim_target(plan: Plan, lock: Lock) -> Iterator[Target]:
                 reason = str(mismatch).replace(str(path), str(shown))
                 if options.store is None:
                     note = note or f"{reason} So this run has a store of its own."
+                    passed.append(path)
                     continue
                 remedy = ", or overwrite=true to replace it" if is_store(path) else ""
                 raise InputError(f"{reason} Give another store={remedy}.") from None
             borrows = options.store is None and old is None and not options.overwrite
-            yield Target(shown, path, old, grid, _loans(plan) if borrows else (), "" if old else note)
+            loans = _loans(plan, [*passed, *_narrower_stores(plan.request)]) if borrows else ()
+            yield Target(shown, path, old, grid, loans, "" if old else note)
             return
 
 
 def default_name(request: Request, axes: Sequence[Axis], fixed: Mapping[str, Any]) -> str:
     """Follows from which keys are swept and from the fixed values, but not from the values on the axes."""
     config = request.composer.config(fixed, resolve=False)
-    swept = sorted(axis.design["name"] if axis.design else axis.dim for axis in axes)
+    words = {CASE: Path(request.options.cases or "").stem, SAMPLE: str(request.options.design)}
+    swept = sorted(words.get(axis.dim, axis.dim) for axis in axes)
     keys = sorted(key for axis in axes for key in axis.keys)
     # 35 and 35.0 are one value.
     values = re.sub(r"\.0\b", "", json.dumps([config[section] for section in Scenario.model_fields]))
-    typed = sorted(fixed) if axes else []
-    digest = hashlib.blake2b(json.dumps([swept, keys, typed, values]).encode(), digest_size=4).hexdigest()
+    signature = json.dumps([keys, values, table_kinds(axes), words[CASE]])
+    digest = hashlib.blake2b(signature.encode(), digest_size=4).hexdigest()
     stem = request.experiment.name if request.experiment else "-".join(swept)
     stem = stem or f"case-{as_typed(fixed.get('setting', DEFAULT_OPTIONS['setting']))}"
     return f"{re.sub(r'[^A-Za-z0-9_-]+', '_', stem)[:60]}-{digest}"
@@ -154,16 +158,20 @@ def _survey(plan: Plan, path: Path) -> tuple[Store | None, Grid]:
     return old, grid
 
 
-def _loans(plan: Plan) -> list[Loan]:
+def _narrower_stores(request: Request) -> list[Path]:
     """The default stores of this command with one axis fewer. They stay, so that their commands find them."""
-    request, names = plan.request, []
+    names = []
     for axis in request.axes if any(OUTPUTS.glob("*.zarr")) else ():
         others = [other for other in request.axes if other is not axis]
         rows = () if axis.is_table else axis.rows[:_FORMER_VALUES_TRIED]
         for values in [{}, *(row.values for row in rows)]:
             names.append(default_name(request, others, request.fixed | values))
+    return [OUTPUTS / f"{name}.zarr" for name in dict.fromkeys(names)]
+
+
+def _loans(plan: Plan, paths: Sequence[Path]) -> list[Loan]:
     loans = []
-    for path in (OUTPUTS / f"{name}.zarr" for name in dict.fromkeys(names)):
+    for path in paths:
         with suppress(InputError):
             if is_store(path) and (store := Store(path)).attrs["model_version"] == MODEL_VERSION:
                 codec, texts = ScenarioCodec(store.attrs["config"]), store.read("scenario")
