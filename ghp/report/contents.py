@@ -4,6 +4,7 @@ A section is a function from `tidy` results to a Section. It returns None where 
 and raises CannotDraw where the results lack what it needs.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -90,11 +91,19 @@ def _results(results: xr.Dataset) -> Section:
 def _assumptions(results: xr.Dataset) -> Section | None:
     if "scenario" not in results.variables or "config" not in results.attrs:
         return None
-    return Section("Assumptions", tables=[assumptions_table(results)])
+    table = assumptions_table(results)
+    caution = (
+        "Production is rounded up in some or all cases, which adds about half a unit of wind a day. "
+        "That serves to compare with the paper, and overstates what a real plant earns."
+    )
+    rounding = next((row[2] for row in table.rows if row[1] == "grid.production_rounding"), "")
+    return Section("Assumptions", [caution] if re.search(r"\bup\b", rounding) else [], tables=[table])
 
 
 def _origin(results: xr.Dataset) -> Section | None:
     if "command" not in results.attrs:
         return None
-    text = f"ghp {results.attrs.get('ghp_version', '')} made these results with this command."
-    return Section("Command", [text], code=str(results.attrs["command"]))
+    commands = str(results.attrs.get("history") or results.attrs["command"])
+    which = "this command" if commands == results.attrs["command"] else "these commands, in turn"
+    text = f"ghp {results.attrs.get('ghp_version', '')} made the store with {which}."
+    return Section("Command", [text], code=commands)

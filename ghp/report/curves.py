@@ -93,8 +93,8 @@ def plot_offtake_price(results: xr.Dataset, reference: str = "D_B") -> Figure:
         marks.set_title(panels[1], "Around the crossings")
     style.add_legend(figure, entries, "Setting")
     name = paper_spelling(reference)
-    note = f"Rings mark where a setting earns as much as {name}: in EUR/MWh, by linear interpolation."
-    lacking = f"A setting without a ring does not meet {name} between the cases shown."
+    note = f"Large dots mark where a setting earns as much as {name}: in EUR/MWh, by linear interpolation."
+    lacking = f"A setting without a dot does not meet {name} between the cases shown."
     return marks.finish(figure, results, note * bool(len(found)), lacking * (None in crossings))
 
 

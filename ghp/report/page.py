@@ -34,6 +34,7 @@ def write_report(results: xr.Dataset, output: str | Path) -> Path:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     html = environment.from_string(files("ghp.report").joinpath("page.html").read_text("utf-8")).render(
         title=_title(results),
+        description=results.attrs.get("description", ""),
         summary=_summary(results),
         sections=sections,
         images={name: base64.b64encode(formats["svg"]).decode() for name, formats in images.items()},
@@ -89,7 +90,7 @@ def _pass_on(caught: list[warnings.WarningMessage]) -> None:
 
 def _title(results: xr.Dataset) -> str:
     if experiment := results.attrs.get("experiment"):
-        return f"Study: {Path(experiment).stem.replace('_', ' ')}"
+        return "Study: " + " ".join("PPA" if word == "ppa" else word for word in experiment.split("_"))
     return "Wind farm with hydrogen storage"
 
 

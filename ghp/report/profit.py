@@ -19,9 +19,10 @@ from ghp.report.style import number
 from ghp.sweep.cases import DONE
 
 _PARTS = ("expected_profit", "profit_hydrogen", "profit_ppa", "profit_market")
+_FEWEST_FOR_BANDS = 5
 _PROFIT = "Profit (EUR)"
 _EXACT = "The total is exact and its parts are simulated."
-_PRICES = "Prices are means in EUR/MWh, weighted by volume."
+_PRICES = "The bars give mean prices in EUR/MWh; for electricity, sold / bought."
 
 
 def plot_profit_parts(results: xr.Dataset) -> Figure:
@@ -72,16 +73,17 @@ def _prices(results: xr.Dataset) -> list[list[str]]:
     def values(variable: str) -> Floats:
         return finished(results, variable).values.ravel()
 
-    def priced(word: str, prices: Floats) -> list[str]:
-        return ["" if math.isnan(price) else f"{word} {number(price, 1)}" for price in prices]
+    def priced(*prices: Floats) -> list[str]:
+        return [
+            "" if np.isnan(own).all() else "at " + " / ".join(number(price, 1) for price in own)
+            for own in zip(*prices, strict=True)
+        ]
 
     delivered = values("energy_delivered")
-    sold = priced("sold at", values("price_electricity_sold"))
-    bought = priced("bought at", values("price_electricity_bought"))
     return [
-        priced("at", values("price_hydrogen_sold")),
-        priced("at", values("profit_ppa") / np.where(delivered > 0, delivered, np.nan)),
-        [", ".join(filter(None, pair)) for pair in zip(sold, bought, strict=True)],
+        priced(values("price_hydrogen_sold")),
+        priced(values("profit_ppa") / np.where(delivered > 0, delivered, np.nan)),
+        priced(values("price_electricity_sold"), values("price_electricity_bought")),
     ]
 
 
@@ -129,9 +131,10 @@ def plot_profit_spread(results: xr.Dataset) -> Figure:
     axes = axes_of(results)
     numeric = sorted((axis for axis in axes if axis.numeric), key=lambda axis: axis.size)
     facets = [axis for axis in axes if axis not in numeric[-1:]]
-    if results["status"].size <= MOST_BARS:
+    banded = numeric and math.prod(axis.size for axis in facets) <= MOST_FACETS
+    if results["status"].size <= MOST_BARS and not (banded and numeric[-1].size >= _FEWEST_FOR_BANDS):
         return _ranges(results)
-    if numeric and math.prod(axis.size for axis in facets) <= MOST_FACETS:
+    if banded:
         figure = facet_figure(facets)
         for panel, cases in facet_panels(figure, results, facets, numeric[-1].title, _PROFIT):
             x, colour = numeric[-1].values, case_colours(cases)[0]
