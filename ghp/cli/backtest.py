@@ -14,6 +14,7 @@ from ghp.cli.hydrogen_price import add_hydrogen_price, hydrogen_price_of
 from ghp.console import DONE, Parser
 from ghp.csvfile import write_csv
 from ghp.errors import InputError
+from ghp.history.reading.words import counted
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -130,7 +131,7 @@ def _table(result: xr.Dataset) -> Iterator[str]:
 def _verdict(result: xr.Dataset) -> Iterator[str]:
     dates, sales = result.indexes["date"], result.attrs["hydrogen_sales"]
     filled = f", {int(result['filled'].sum()):,} of them filled in" if result["filled"].any() else ""
-    yield f"Replayed {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}: {len(dates):,} days{filled}."
+    yield f"Replayed {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}: {counted(len(dates), 'day')}{filled}."
     share = result["share_captured"].sel(strategy="policy")
     storage = "storage and its offtake contract" if sales == "offtake" else "storage"
     if share.isnull():

@@ -1,9 +1,12 @@
 """What to do today, and at which prices that would change."""
 
+from __future__ import annotations
+
 import datetime
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from ghp.errors import InputError, warn
 from ghp.history.morning import Morning, one_day, place_morning, with_room_left
@@ -17,6 +20,9 @@ from ghp.model.rules import electricity_flows
 from ghp.model.steps import TOLERANCE
 from ghp.scenario.compose import ConfigDir
 from ghp.scenario.schema import Scenario
+
+if TYPE_CHECKING:
+    from ghp.history.site import Site
 
 _UNUSED = {"horizon.": "the advice plans far past today", "plant.initial_stock_mwh": "today's stock counts"}
 
@@ -58,7 +64,7 @@ class Advice:
 
 
 def advise(
-    *scenario: str | Scenario,
+    *scenario: str | Scenario | Site,
     date: str | datetime.date,
     price: float,
     production_mwh: float,
@@ -71,12 +77,13 @@ def advise(
 ) -> Advice:
     """The action with the highest expected profit for a plant that goes on, whatever `horizon` says.
 
-    scenario: overrides, as for `load_scenario`, or one Scenario.
+    scenario: overrides, as for `load_scenario`, with or without a site from `calibrate`; or one Scenario.
     price, hydrogen_price: today's, in EUR/MWh. Only market sales need the second.
     stock_mwh, owed_mwh: this morning's hydrogen, and what is still owed in this PPA window.
     ppa_start, sales_start: the first day of a PPA window and of a sale cycle. Default: 1 January.
     """
-    plan, today = scenario_of(scenario, config_dir, _UNUSED), one_day(date, "the date")
+    plan, _ = scenario_of(scenario, config_dir, _UNUSED)
+    today = one_day(date, "the date")
     price = number(price, "the price", "EUR/MWh")
     production_mwh = number(production_mwh, "the production", "MWh", least=0)
     hydrogen_price = _hydrogen_price(plan, hydrogen_price)

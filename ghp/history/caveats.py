@@ -13,18 +13,17 @@ from ghp.history.question import warn_above_rating
 from ghp.history.reading.choices import day_of
 from ghp.history.reading.words import counted
 from ghp.model.lattice import Lattice
-from ghp.scenario.schema import Scenario
 
+_SERIES = ("prices", "wind", "production", "hydrogen_prices")
 _MOST_SHARE_BEYOND = 0.05
 # Over a season or more, weather alone seldom moves the mean production by this factor.
 _MOST_PRODUCTION_RATIO, _SEASON_DAYS = 1.6, 90
 
 
-def warn_of_overlap(fit: Mapping[str, Any], scenario: Scenario, first: date, last: date) -> None:
+def warn_of_overlap(fit: Mapping[str, Any], first: date, last: date) -> None:
     """`fit` is the site's record of the period on which each series was fitted."""
-    names = ["prices", "wind", "production", *["hydrogen_prices"] * (scenario.hydrogen.sales == "market")]
     overlaps = []
-    for name in (name for name in names if name in fit):
+    for name in (name for name in _SERIES if name in fit):
         if not isinstance(fit[name], Mapping):
             raise InputError(f"the site's fit.{name} is {fit[name]!r}, but must hold first_day and last_day.")
         since, until = (

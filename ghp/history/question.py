@@ -1,13 +1,19 @@
 """What a backtest and the advice both take from their caller: a scenario, and plain numbers."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
+from typing import TYPE_CHECKING, Any
 
 from ghp.errors import InputError, warn
 from ghp.model.steps import HOURS_PER_DAY
-from ghp.scenario.compose import ConfigDir, load_scenario
+from ghp.scenario.compose import ConfigDir, load_scenario, site_provenance
 from ghp.scenario.schema import KWH_PER_KG, Scenario
+
+if TYPE_CHECKING:
+    from ghp.history.site import Site
 
 KG_PER_MWH = 1000 / KWH_PER_KG
 # Under this, a price per MWh is under 0.5 EUR/kg, and more likely a price per kg.
@@ -16,30 +22,46 @@ _MOST_ABOVE_RATING = 1.01
 _LARGEST = 1e9
 
 
-def overrides_in(given: Sequence[object]) -> list[str] | None:
-    """The overrides, or None for a ready Scenario."""
+def scenario_of(
+    given: Sequence[str | Scenario | Site], config_dir: ConfigDir, unused: Mapping[str, str]
+) -> tuple[Scenario, dict[str, Any]]:
+    """The scenario, and the periods on which its site was fitted as far as they are known.
+
+    `unused` gives the reason why overrides that start with each text have no effect here.
+    """
+    overrides = [part for part in given if isinstance(part, str)]
+    others = [part for part in given if not isinstance(part, str)]
     if len(given) == 1 and isinstance(given[0], Scenario):
-        return None
-    if not all(isinstance(part, str) for part in given):
-        raise InputError(
-            f"the positional arguments are {', '.join(type(part).__name__ for part in given)}, but must be "
-            "overrides such as 'setting=B7', or one Scenario. Give the others by keyword."
-        )
-    return [str(part) for part in given]
-
-
-def scenario_of(given: Sequence[str | Scenario], config_dir: ConfigDir, unused: dict[str, str]) -> Scenario:
-    """`unused` gives the reason why overrides that start with each text have no effect here."""
-    overrides = overrides_in(given)
-    if overrides is None:
-        assert isinstance(given[0], Scenario)
-        return given[0]
-    scenario = load_scenario(*overrides, config_dir=config_dir)
+        return given[0], {}
+    if others:
+        scenario, fit = _at_fitted_site(others, overrides, config_dir)
+    else:
+        scenario = load_scenario(*overrides, config_dir=config_dir)
+        fit = site_provenance(*overrides, config_dir=config_dir)
     for override in overrides:
-        for start, reason in (unused | {"simulation.": "nothing is simulated"}).items():
+        for start, reason in {**unused, "simulation.": "nothing is simulated"}.items():
             if override.lstrip("+").startswith(start):
                 warn(f"{override} has no effect: {reason}.")
-    return scenario
+    return scenario, fit
+
+
+def _at_fitted_site(
+    given: Sequence[object], overrides: Sequence[str], config_dir: ConfigDir
+) -> tuple[Scenario, dict[str, Any]]:
+    from ghp.history.site import Site
+
+    if len(given) > 1 or not isinstance(site := given[0], Site):
+        raise InputError(
+            f"the positional arguments include {', '.join(type(part).__name__ for part in given)}, "
+            "but must be one Scenario alone, or overrides such as 'setting=B7' with at most one site from "
+            "ghp.calibrate. Give the others by keyword."
+        )
+    if config_dir is not None:
+        raise InputError("with config_dir, save the site and name it as 'site=FILE.yaml'.")
+    fit = {name: {"first_day": days.index[0], "last_day": days.index[-1]} for name, days in site.days.items()}
+    if "wind" in fit:
+        fit.pop("production", None)  # It follows from the wind.
+    return site.scenario(*overrides), fit
 
 
 def number(value: object, name: str, unit: str, least: float = -math.inf) -> float:

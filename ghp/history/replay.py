@@ -11,18 +11,19 @@ from ghp.history.caveats import warn_of_misfit, warn_of_overlap
 from ghp.history.days import daily_prices, daily_production, daily_wind_production
 from ghp.history.period import align
 from ghp.history.programme import Outlook
-from ghp.history.question import overrides_in, scenario_of, stated_hydrogen_price
+from ghp.history.question import scenario_of, stated_hydrogen_price
 from ghp.history.reading.choices import day_of
 from ghp.history.scores import score
+from ghp.history.site import Site
 from ghp.history.strategies import replay_lattice, run_strategies
-from ghp.scenario.compose import ConfigDir, site_provenance
+from ghp.scenario.compose import ConfigDir
 from ghp.scenario.schema import Scenario, with_values
 
 _PRICE, _HYDROGEN_PRICE = "electricity price", "hydrogen price"
 
 
 def backtest(
-    *scenario: str | Scenario,
+    *scenario: str | Scenario | Site,
     prices: pd.Series,
     wind: pd.Series | None = None,
     production: pd.Series | None = None,
@@ -34,8 +35,8 @@ def backtest(
 ) -> xr.Dataset:
     """Run the policy, the farm without storage, a rolling plan and perfect foresight on the same days.
 
-    scenario: overrides, as for `load_scenario`, or one Scenario. Only overrides tell on which days the site
-        was fitted, so only they bring a warning when the replay overlaps those.
+    scenario: overrides, as for `load_scenario`, with or without a site from `calibrate`; or one Scenario.
+        A Scenario does not tell on which days it was fitted, so it brings no warning of an overlap.
     prices: EUR/MWh. Each series is indexed by time, with a step of a day or less.
     wind: m/s at `wind.height_m`. Or give `production`, the farm's output in MW (a day's MWh / 24).
     hydrogen_prices: EUR/MWh, for market sales. A number is a constant, which the policy knows to be one.
@@ -44,7 +45,9 @@ def backtest(
 
     The result holds each strategy's ledger by `date`, its `yearly_profit`, `gain` and `share_captured`.
     """
-    plan = scenario_of(scenario, config_dir, {"horizon.days": "the series and start and end set the days"})
+    plan, fit = scenario_of(
+        scenario, config_dir, {"horizon.days": "the series and start and end set the days"}
+    )
     if (wind is None) == (production is None):
         raise InputError("a backtest needs either the wind or the production (--wind or --production).")
     if wind is not None and plan.production.capacity_factors is not None:
@@ -68,11 +71,9 @@ def backtest(
     )
 
     lattice = replay_lattice(plan, first_day, len(table))
-    if (overrides := overrides_in(scenario)) is not None:
-        fit = site_provenance(*overrides, config_dir=config_dir)
-        if hydrogen_series is None:
-            fit = {name: period for name, period in fit.items() if name != "hydrogen_prices"}
-        warn_of_overlap(fit, plan, first_day, last_day)
+    if hydrogen_series is None:
+        fit = {name: period for name, period in fit.items() if name != "hydrogen_prices"}
+    warn_of_overlap(fit, first_day, last_day)
     warn_of_misfit(lattice, history)
     if lattice.steps.initial_stock and plan.horizon.end == "stop":
         warn(

@@ -10,7 +10,7 @@ def values_at(lattice: Lattice, values: Floats, electricity_price: float, hydrog
     """[owed, stock] from `Policy.values_after`, linear in each price.
 
     Beyond a chain's end the line through its last two levels goes on. Holding the end's values instead would
-    expect a far price to fall back within a day, and on real years that earned less.
+    expect a far price to fall back within a day, and sell hydrogen too soon. See docs/backtest.md.
     """
     by_hydrogen_price = _interpolate(values, lattice.electricity.levels, electricity_price)
     return _interpolate(by_hydrogen_price, lattice.hydrogen.levels, hydrogen_price)

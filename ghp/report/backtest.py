@@ -33,9 +33,10 @@ def plot_backtest(result: xr.Dataset) -> Figure:
     edges = np.append(dates, dates[-1] + np.timedelta64(1, "D"))
     running = (result["profit"] - result["profit"].sel(strategy="no_storage", drop=True)).cumsum("date")
     for name, look in _LINES.items():
-        cash = np.append(0, running.sel(strategy=name))
+        cash = np.append(0, running.sel(strategy=name).round(2))
         gain.plot(edges, cash, label=_with_score(result, name), **look)
-        stock.plot(edges[1:], result["stock"].sel(strategy=name), label=STRATEGY_LABELS[name], **look)
+        evenings = result["stock"].sel(strategy=name).round(3)
+        stock.plot(edges[1:], evenings, color=look["color"], linestyle=look["linestyle"], linewidth=0.9)
     gain.locator_params("y", nbins=9)
     gain.axhline(0, color=INK, linewidth=0.7)
     _label(gain, "Running gain over\nno storage (EUR)")
@@ -51,6 +52,10 @@ def plot_backtest(result: xr.Dataset) -> Figure:
     _label(prices, f"{'Price' if on_market else 'Electricity price'}\n(EUR/MWh)", legend=on_market)
     by_day(production, "energy_produced", color=GREY, linewidth=0.6)
     _label(production, "Production\n(MWh a day)", legend=False)
+
+    for panel in (stock, production):
+        top = max(panel.get_ylim()[1], 1)
+        panel.set_ylim(-0.03 * top, top)
 
     # Never finer than a day, which would suggest hourly data.
     locator = AutoDateLocator(minticks=min(len(dates), 4), maxticks=13)  # type: ignore[no-untyped-call]

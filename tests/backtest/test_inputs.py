@@ -69,7 +69,7 @@ def test_bad_input_is_refused_with_its_cause(changes, message):
 
 
 def test_series_given_by_position_are_refused():
-    with pytest.raises(ghp.InputError, match="Scenario, Series, but must be overrides"):
+    with pytest.raises(ghp.InputError, match="include Scenario, Series, but must be"):
         ghp.backtest(plant(), daily([1, 2]), **by_hand([10, 20]))
 
 
@@ -100,3 +100,11 @@ def test_a_fit_that_overlaps_the_replay_warns(tmp_path, last_day, overlaps):
 )
 def test_what_would_mislead_warns(changes, history, message):
     assert message in warnings_of(plant(changes), **history)
+
+
+def test_a_site_fitted_in_python_warns_of_an_overlap_too():
+    history = made_up(400)
+    with warnings.catch_warnings(action="ignore"):
+        site = ghp.calibrate(prices=history["prices"])
+    said = warnings_of(site, "setting=E", **history, start="2024-04-01")
+    assert "prices from 2023-03-01 to 2024-04-03, which overlaps" in said
