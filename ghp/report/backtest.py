@@ -68,7 +68,7 @@ def plot_backtest(result: xr.Dataset) -> Figure:
     figure.suptitle(f"Backtest from {first} to {last}", x=0.01, ha="left")
     add_note(
         figure,
-        "The legend gives each strategy's gain over the period, and its share of the attainable gain.",
+        "The legend gives each strategy's gain over the period in EUR, and its share of the attainable gain.",
         "It includes the change in stock, which the lines leave out." if result["stock_credit"].any() else "",
         "Perfect foresight bounds the total only, not each day's running sum.",
     )
@@ -77,7 +77,7 @@ def plot_backtest(result: xr.Dataset) -> Figure:
 
 def _with_score(result: xr.Dataset, name: str) -> str:
     gain, share = (float(result[variable].sel(strategy=name)) for variable in ("gain", "share_captured"))
-    return f"{STRATEGY_LABELS[name]}: {number(gain)} EUR" + (
+    return f"{STRATEGY_LABELS[name]}: {number(gain)}" + (
         "" if np.isnan(share) else f" ({number(100 * share)}%)"
     )
 
@@ -86,5 +86,11 @@ def _label(panel: Axes, text: str, legend: bool = True) -> None:
     panel.set_ylabel(text, fontsize=SMALL + 1)
     if legend:
         panel.legend(
-            loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize=SMALL, borderpad=0
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=3,
+            frameon=False,
+            columnspacing=1.2,
+            fontsize=SMALL,
+            borderpad=0,
         )

@@ -106,4 +106,4 @@ def test_the_plot_ends_on_each_strategys_gain():
     result = ghp.backtest(plant(), **by_hand([10, 100]))
     gain = ghp.report.plot_backtest(result).axes[0]
     ends = {line.get_label(): line.get_ydata()[-1] for line in gain.lines}
-    assert ends["Perfect foresight: 1,800 EUR (100%)"] == pytest.approx(1800)
+    assert ends["Perfect foresight: 1,800 (100%)"] == pytest.approx(1800)
