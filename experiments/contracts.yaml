@@ -8,6 +8,6 @@ overrides:
   # These prices are the mean electricity price, and that over the electrolyser's efficiency, rounded down.
   - ppa.price=41
   - offtake.price=58
-  - ppa.volume_mwh=0,28.5,57,85.5,114,142.5
-  - offtake.volume_mwh=range(0,401,25)
+  - ppa.volume_mwh=0,28.5,57,85.5,114
+  - offtake.volume_mwh=range(0,351,25)
   - simulation.replications=10000

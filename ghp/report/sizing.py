@@ -45,20 +45,24 @@ def plot_sizing(investment: xr.Dataset) -> Figure:
     panels = iter(enumerate(style.new_panels(figure, count, columns)))
     # Losses at absurd sizes would otherwise bleach the cells near the best.
     reach = max(float(np.abs(finished(investment, _NET)).max()) / 1000, 0.01)
-    norm = SymLogNorm(reach / 10, vmin=-reach, vmax=reach)
+    linear = 10.0 ** math.floor(math.log10(reach / 5))
+    norm = SymLogNorm(linear, vmin=-reach, vmax=reach)
     for names, cases in slices(investment, others):
         best = _best_places(cases)
         for place, (size_names, part) in enumerate(slices(cases, third)):
             index, panel = next(panels)
-            _draw_cells(panel, finished(part, _NET) / 1000, x, y, norm, 7 / columns)
+            _draw_cells(panel, finished(part, _NET) / 1000, x, y, norm, 8.6 / columns)
             if best and all(best[axis.dim] == place for axis in third):
                 corner = best[x.dim] - 0.5, best[y.dim] - 0.5
                 panel.add_patch(Rectangle(corner, 1, 1, fill=False, linewidth=2.5, clip_on=False, zorder=5))
             marks.set_title(panel, *names, *size_names)
             marks.name_axis(panel.xaxis, x.title if index + columns >= count else "")
             marks.name_axis(panel.yaxis, "" if index % columns else y.title)
-    title = "Net profit of the storage (thousand EUR a year)"
+    title = "Storage's net profit (1,000 EUR/year)"
     marks.add_colour_bar(figure, figure.axes, ScalarMappable(norm, _COLOURS), title)
+    ticks = [step * linear for step in (-30, -10, -3, -1, 0, 1, 3, 10, 30) if abs(step) * linear <= reach]
+    figure.axes[-1].set_yticks(ticks)
+    figure.axes[-1].minorticks_off()
     return marks.finish(
         figure, investment, "Blue pays and red does not. A frame marks the best size, if any pays."
     )
@@ -106,6 +110,8 @@ def _verdict(cases: xr.Dataset, sizes: list[Axis]) -> Iterator[str]:
     else:
         chosen = ", ".join(f"{axis.name.lower()} {axis.labels[best[axis.dim]]} {axis.unit}" for axis in sizes)
         yield f"The best size is {chosen}, with a net profit of {style.number(float(net.max()))} EUR a year."
+        if (whole := float(finished(cases, "plant_net_profit")[best])) < 0:
+            yield f"With the cost of the farm, the whole plant still loses {style.number(-whole)} EUR a year."
         yield from _edges(best, sizes)
     if _rounding_matters(cases, best):
         yield "Rounding on the lattice could change this answer. Raise grid.tank_steps_per_unit."
@@ -139,4 +145,5 @@ def _draw_cells(panel: Axes, net: xr.DataArray, x: Axis, y: Axis, norm: Normaliz
     values = net.transpose(y.dim, x.dim).values
     for text in panel.texts:
         column, row = text.get_position()
+        text.set_fontsize(7)
         text.set_color("white" if abs(norm(values[int(row), int(column)]) - 0.5) > 0.3 else "black")

@@ -17,7 +17,7 @@ from ghp.report.contracts import efficient, efficient_table
 from ghp.report.sizing import sizing_verdicts
 from ghp.sweep.axes import all_rows, values_of
 from ghp.sweep.request import read_request
-from tests.analysis.steady import FARM, GAIN, STORAGE_COST, sweep
+from tests.analysis.steady import BASELINE, FARM, GAIN, STORAGE_COST, sweep, yearly_cost
 
 BEST = f"electrolyser 2 MW, tank 30 MWh, with a net profit of {2 * (GAIN - STORAGE_COST):,.0f} EUR a year."
 
@@ -44,6 +44,11 @@ def test_the_best_size_is_named_and_framed(sizes):
     assert verdict(sizes) == f"The best size is {BEST}"
     (frame,) = plot_sizing(ghp.invest(sizes, FARM)).axes[0].patches
     assert frame.get_center().tolist() == [2, 2]
+
+
+def test_a_storage_that_pays_does_not_hide_a_plant_that_does_not(sizes):
+    loss = yearly_cost(20e6, 0.0122, 30) - BASELINE - 2 * (GAIN - STORAGE_COST)
+    assert f"the whole plant still loses {loss:,.0f} EUR" in verdict(sizes, "costs.wind_farm.investment=5000")
 
 
 def test_a_best_size_on_the_edge_of_the_range_is_called_so(sizes):
