@@ -14,3 +14,7 @@ hydrogen:
   volatility: 6.8
 grid:
   production_rounding: up
+# The periods of the paper's data.
+fit:
+  prices: {first_day: '2015-01-01', last_day: '2019-12-31'}
+  wind: {first_day: '2000-01-01', last_day: '2020-12-31'}
