@@ -131,7 +131,7 @@ def _hydra_compose(shipped: Path, own: Path | None, layers: str) -> str:
         known = OmegaConf.load(shipped / "config.yaml") if "defaults" in layers else config
     config.pop("fit", None)
     if unknown := [name for name in config if name not in known and name != "cluster"]:
-        raise ValueError(f"an included file sets {unknown[0]}. Start that file with `# @package _global_`.")
+        raise ValueError(f"a file in a defaults list sets the unknown key {unknown[0]}.")
     return json.dumps(config)
 
 

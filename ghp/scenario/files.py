@@ -181,7 +181,7 @@ def _provenance(fit: object, path: Path) -> dict[str, Any]:
     if not isinstance(fit, dict):
         raise InputError(f"{path}: fit is {fit!r}, but must be a mapping that says how the site was fitted.")
     version = fit.get("format_version", 1)
-    if version not in range(1, SITE_FORMAT_VERSION + 1):
+    if str(version).removesuffix(".0") != str(SITE_FORMAT_VERSION):
         raise InputError(
             f"{path}: fit.format_version is {version!r}, but this ghp reads version {SITE_FORMAT_VERSION}. "
             "A newer ghp may read it."

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ghp.errors import InputError
+from ghp.errors import InputError, warn
 from ghp.scenario.files import ConfigFolders
 from ghp.scenario.labels import PAPER_SETTINGS, paper_spelling
 from ghp.scenario.overrides import check_key, parse_overrides, scenario_key
@@ -15,6 +15,8 @@ from ghp.sweep.axes import CASE, Axis, Row, check_count, dim_of
 from ghp.textfile import read_text
 
 _NAME_COLUMNS = ("case", "name", "label")
+_NOTE_COLUMN = re.compile(r"(note|comment|remark|description)s?")
+_NOTE = "note"
 _SEPARATORS = ",;\t|"
 _MOST_TITLE_LINES = 30
 _BY_DIM = {dim_of(key): key for key in KEYS}
@@ -45,6 +47,7 @@ def read_cases(path: str, folders: ConfigFolders) -> tuple[Axis, list[int]]:
                 )
             typed = {key: cells[index] for index, key in columns.items() if index < len(cells)}
             name = typed.pop(CASE, "")
+            typed.pop(_NOTE, "")
             if CASE in columns.values() and (not name or name in names):
                 raise InputError(f"the name {name!r} is empty or taken, but each case needs its own.")
             names.add(name)
@@ -52,7 +55,15 @@ def read_cases(path: str, folders: ConfigFolders) -> tuple[Axis, list[int]]:
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
         rows.append(Row(name or number, values))
-    keys = tuple(key for key in columns.values() if key != CASE)
+    keys = tuple(key for key in columns.values() if key not in (CASE, _NOTE))
+    if gaps := [
+        (line, key)
+        for (line, _), row in zip(lines, rows, strict=True)
+        for key in keys
+        if key not in row.values
+    ]:
+        others = f" So do {len(gaps) - 1:,} more empty cells." if len(gaps) > 1 else ""
+        warn(f"{path}, line {gaps[0][0]}: {gaps[0][1]} is empty, so it keeps its default.{others}")
     return Axis(CASE, keys, tuple(rows)), [line for line, _ in lines]
 
 
@@ -82,7 +93,7 @@ def _lines(text: str, separator: str, path: str, first_line: int = 1, strict: bo
     try:
         for cells in reader:
             if any(trimmed := [cell.strip().strip("\u200b") for cell in cells]) and not re.match(
-                r"#(?![A-Z0-9])|sep=", trimmed[0]
+                r"# |sep=", trimmed[0]
             ):
                 lines.append((line, trimmed))
             line = first_line + reader.line_num
@@ -97,6 +108,8 @@ def _key(cell: str, folders: ConfigFolders) -> str:
     name = cell.lower()
     if folders.options(cell):
         return cell
+    if _NOTE_COLUMN.fullmatch(name):
+        return _NOTE
     return CASE if name in _NAME_COLUMNS else _BY_DIM.get(name, name)
 
 
@@ -111,13 +124,13 @@ def _columns(header: Sequence[str], where: str, folders: ConfigFolders) -> dict[
             continue
         key = _key(cell, folders)
         try:
-            check_key(key, folders, [CASE])
+            check_key(key, folders, [CASE, _NOTE])
         except InputError as error:
-            raise InputError(f"{where}: {error} The header must name a key in each column.") from None
-        if key in columns.values():
+            raise InputError(f"{where}: {error} A column must be a key, `case` or `note`.") from None
+        if key in columns.values() and key != _NOTE:
             raise InputError(f"{where}: two columns give {key}.")
         columns[index] = key
-    if set(columns.values()) <= {CASE}:
+    if set(columns.values()) <= {CASE, _NOTE}:
         raise InputError(f"{where}: the header names no key, such as setting or ppa.price.")
     return columns
 
@@ -172,7 +185,10 @@ def _value(key: str, cell: str, mark: str | None, separator: str, folders: Confi
         return _number(key, cell, mark, separator)
     if cell.isalpha() and cell.lower() not in ("true", "false", "null"):
         return cell.lower()
-    override = parse_overrides([f"{key}={cell}"], folders).get(key)
+    try:
+        override = parse_overrides([f"{key}={cell}"], folders).get(key)
+    except InputError:
+        return cell  # Validation says what the key takes.
     if override is None or override.is_swept:
         raise InputError(f"{key} is {cell}, but a cell takes one value. Give each case its own row.")
     return override.value

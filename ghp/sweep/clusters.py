@@ -86,7 +86,7 @@ def open_runner(work: Work, cluster: Cluster, client: "Client | None", has_faile
     from ghp.sweep.dispatch import run_on
 
     with ExitStack() as stack:
-        threads, most_slots = 1, 0
+        threads, most_slots, given = 1, 0, client is not None
         if client is not None:
             _check_existing(client, work)
         elif cluster.kind == "local":
@@ -100,8 +100,8 @@ def open_runner(work: Work, cluster: Cluster, client: "Client | None", has_faile
 
             jobs = stack.enter_context(batch_cluster(cluster, dashboard_options(cluster) | SCHEDULER_OPTIONS))
             client, most_slots = _connect(stack, jobs), cluster.max_jobs * cluster.cores
-        if cluster.dashboard:
-            say(f"Dashboard: {client.dashboard_link}")
+        if cluster.dashboard and not given:
+            say(f"Dashboard: http://127.0.0.1:{client.scheduler_info()['services']['dashboard']}/status")
         yield partial(run_on, client, threads, most_slots)
 
 

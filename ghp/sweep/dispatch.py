@@ -181,6 +181,6 @@ class _Slots:
         if self._count:
             self._last_seen = now
         elif now - self._last_seen > _PATIENCE_SECONDS:
-            say("The cluster has no workers at present. Waiting for one; Ctrl-C stops.")
+            say("Waiting for a worker. If none comes, look at the queue and the workers' logs.")
             self._last_seen = math.inf
         return self._count

@@ -5,15 +5,17 @@ import re
 import shlex
 import shutil
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
 
 import psutil
 from dask.utils import parse_bytes
+from distributed import Adaptive
+from distributed.core import Status
 
-from ghp.errors import InputError
+from ghp.errors import InputError, warn
 from ghp.sweep.options import Cluster
 
 _SUBMIT_COMMANDS = {"slurm": "sbatch", "pbs": "qsub"}
@@ -49,21 +51,50 @@ def batch_cluster(cluster: Cluster, scheduler_options: Mapping[str, Any]) -> Ite
             f"cluster={cluster.kind} needs {command}, which is not on the PATH. Run on a login node."
         )
     arguments = _job_arguments(cluster)
-    arguments["scheduler_options"] = {"host": _address(cluster), **scheduler_options} | arguments.get(
-        "scheduler_options", {}
-    )
-    try:
-        # The first job is submitted here and now, so that a refusal is an error and not a line in a log.
-        jobs = _cluster_class(cluster)(n_workers=1, silence_logs=logging.CRITICAL, **arguments)
-    except RuntimeError as error:
-        reason = " ".join(str(error).rpartition("stderr:")[2].split())
-        raise InputError(f"{command} refused the job: {reason}. dry_run=true shows its script.") from None
-    try:
+    _check_interface(cluster)
+    arguments["scheduler_options"] = {
+        "interface": cluster.interface,
+        **scheduler_options,
+        **arguments.get("scheduler_options", {}),
+    }
+    kind, refusals = _cluster_class(cluster), list[str]()
+
+    def note(reason: str) -> None:
+        if started and reason not in refusals:
+            warn(f"{command} refused a further job: {reason}.")
+        refusals.append(reason)
+
+    job, started = _noting_refusals(kind.job_cls, note), False
+    with kind(n_workers=1, job_cls=job, silence_logs=logging.CRITICAL, **arguments) as jobs:
+        if refusals:
+            raise InputError(f"{command} refused the job: {refusals[0]}. dry_run=true shows its script.")
+        started = True
         # The driver hands out only seconds of work at a time, so any backlog must ask for more jobs.
-        jobs.adapt(minimum_jobs=1, maximum_jobs=cluster.max_jobs, target_duration="100ms", wait_count=10)
+        scaling = {"target_duration": "100ms", "interval": "2s", "wait_count": 10}
+        jobs.adapt(Adaptive=_Renewing, minimum_jobs=1, maximum_jobs=cluster.max_jobs, **scaling)
         yield jobs
-    finally:
-        jobs.close()
+
+
+class _Renewing(Adaptive):
+    """Dask goes on counting a job that has ended, as at its time limit, and would never replace it."""
+
+    async def adapt(self) -> None:
+        await self.cluster  # Submits each job that is planned but gone.
+        await super().adapt()
+
+
+def _noting_refusals(job_class: Any, note: Callable[[str], None]) -> Any:
+    """Dask only logs a failed submission, and then waits for that job for ever."""
+
+    class Job(job_class):  # type: ignore[misc]
+        async def start(self) -> None:
+            try:
+                await super().start()
+            except (RuntimeError, ValueError) as error:
+                note(" ".join(str(error).rpartition("stderr:")[2].split()))
+                self.status = Status.running  # Dask accepts no other.
+
+    return Job
 
 
 def _cluster_class(cluster: Cluster) -> Any:
@@ -77,7 +108,7 @@ def _cluster_class(cluster: Cluster) -> Any:
 
 
 def _job_arguments(cluster: Cluster) -> dict[str, Any]:
-    words = {"queue": cluster.queue, "account": cluster.account, "walltime": cluster.walltime}
+    words = cluster.model_dump(include={"queue", "account", "walltime", "interface"})
     for name, word in words.items():
         if word is not None and not _PLAIN_WORD.fullmatch(word):
             raise InputError(
@@ -98,18 +129,10 @@ def _job_arguments(cluster: Cluster) -> dict[str, Any]:
     }
 
 
-def _address(cluster: Cluster) -> str:
-    """Of this machine. Workers listen on whichever of their own addresses reaches it."""
-    addresses = {
-        name: entry.address
-        for name, entries in psutil.net_if_addrs().items()
-        for entry in entries
-        if entry.family.name == "AF_INET"
-    }
-    if cluster.interface not in addresses:
+def _check_interface(cluster: Cluster) -> None:
+    """It has no default, since whoever reaches a scheduler can run code on its workers."""
+    if cluster.interface not in (names := psutil.net_if_addrs()):
         raise InputError(
-            f"cluster.interface is {cluster.interface or 'null'}, but must "
-            f"name the network on which the jobs reach this machine: one of {', '.join(addresses)}. "
-            "The scheduler will listen there."
+            f"cluster.interface is {cluster.interface or 'null'}, but must name the network on which the "
+            f"jobs reach this machine: one of {', '.join(names)}. Scheduler and workers will listen there."
         )
-    return addresses[cluster.interface]

@@ -3,6 +3,7 @@ import shutil
 import socket
 from pathlib import Path
 
+import psutil
 import pytest
 from distributed import Client
 
@@ -136,6 +137,17 @@ def test_a_users_cluster_file_builds_on_a_shipped_one(command):
     Path("conf/cluster/ours.yaml").write_text("defaults: [slurm, _self_]\nqueue: big\nwalltime: 12:00:00\n")
     script = command("--config-dir", "conf", "cluster=ours", "dry_run=true").out
     assert "#SBATCH -p big" in script and "#SBATCH -t 12:00:00" in script
+
+
+def test_a_job_that_the_queue_refuses_is_an_error(command, tmp_path, monkeypatch):
+    Path("sbatch").write_text("#!/bin/sh\necho 'invalid partition' >&2\nexit 1\n")
+    Path("sbatch").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    loopback = next(name for name in psutil.net_if_addrs() if name in ("lo", "lo0"))
+
+    assert "must name the network" in command("cluster=slurm").err
+    result = command("cluster=slurm", f"cluster.interface={loopback}")
+    assert result.code == 2 and "sbatch refused the job: invalid partition" in result.err
 
 
 def test_text_cannot_break_out_of_a_job_scripts_line(command):
