@@ -33,6 +33,7 @@ _BINARY_KINDS = {
     b"PAR1": "a Parquet file",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _SAMPLE = 8192
 
 
@@ -61,7 +62,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 
 def decode(content: bytes, name: str) -> str:
-    """Text from UTF-8, UTF-16 or UTF-32, or else from the Western Windows code page."""
+    """Text from UTF-8, UTF-16 or UTF-32. Bytes that are not UTF-8 count as Western Windows text."""
     for magic, kind in _BINARY_KINDS.items():
         if content.startswith(magic):
             raise InputError(f"{name} is {kind}, but must be a text file, such as CSV.")
@@ -72,12 +73,12 @@ def decode(content: bytes, name: str) -> str:
         if encoding != "utf-8":
             raise InputError(f"{name} begins as {encoding.upper()} text, but is damaged or binary.") from None
         # Digits, dates and separators are the same in every legacy code page.
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
     text = text.rstrip("\x00\x1a")  # Padding, and the end-of-file mark of DOS.
-    if "\x00" in text or _CONTROL.search(text, 0, _SAMPLE):
+    if text.count("\x00") > len(text) / 50 or _CONTROL.search(text, 0, _SAMPLE):
         raise InputError(f"{name} holds binary data, but must be a text file, such as CSV.")
     # Files that were joined end to end have a mark at each seam.
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", ""))
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").replace("\x00", ""))
 
 
 def _unicode_encoding(content: bytes) -> str:

@@ -1,5 +1,5 @@
 # @package _global_
-# The Dutch coast at the day-ahead prices of 2024. Fitted with ghp calibrate; docs/data.md has the command.
+# The Dutch coast at the day-ahead prices of 2024. Fitted with ghp calibrate, as docs/data.md says.
 # The turbine, the plant and the contracts are assumed to be the paper's. So the PPA and the offtake pay
 # 35 EUR/MWh, far below this market: set ppa.price and offtake.price to your own.
 #

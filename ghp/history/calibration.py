@@ -33,6 +33,8 @@ _SETTINGS_OWN = ("hydrogen.sales", "hydrogen.every_days")
 # Meters and turbines overshoot a little.
 _MOST_CAPACITY_FACTOR = 1.02
 _MOST_ENERGY_ERROR = 0.05
+_FASTEST_MEAN_MS = 13
+_DEAREST = 1000  # EUR/MWh
 
 
 @dataclass
@@ -161,17 +163,23 @@ def _add_prices(draft: _Draft, prices: pd.Series, name: str, section: str) -> No
     for part, value in asdict(fit_prices(days, noun)).items():
         draft.put(f"{section}.{part}", round(float(f"{value:.5g}"), 9) + 0.0, f"fitted: {methods[part]}")
     size = days.abs().median()
-    if "sources" not in prices.attrs and size < (20 if section == "hydrogen" else 2):
+    if 0 < size < (20 if section == "hydrogen" else 2):
         unit = "EUR/kg" if section == "hydrogen" else "EUR/kWh"
         draft.warnings.append(
             f"the {noun} are around {size:.3g}, which looks like {unit}, but must be EUR/MWh."
         )
+    if size > _DEAREST:
+        draft.warnings.append(f"the {noun} are around {size:,.0f} EUR/MWh. Check their unit and currency.")
     draft.warnings += diagnostics.price_flaws(days, noun)
 
 
 def _add_wind(draft: _Draft, wind: pd.Series) -> None:
     days = daily_wind(wind)
     draft.keep("wind", days, wind)
+    if days.mean() > _FASTEST_MEAN_MS:
+        draft.warnings.append(
+            f"the wind averages {days.mean():.1f} m/s, which few places do. Check its unit."
+        )
     for key, months in zip(("wind.shape", "wind.scale"), fit_weibull(days), strict=True):
         fitted = [float(f"{value:.5g}") for value in months]
         draft.put(key, fitted, "fitted to daily mean speeds by maximum likelihood, January first")
@@ -185,9 +193,9 @@ def _add_wind(draft: _Draft, wind: pd.Series) -> None:
         and draft.origins["wind.shear_exponent"] == _PAPERS
     ):
         draft.notes.append(
-            f"The wind is taken at {scenario.wind.height_m:g} m and raised to {scenario.turbine.hub_height_m:g} m "
-            "with an assumed shear. Production depends strongly on all three: give wind.height_m, "
-            "turbine.hub_height_m and wind.shear_exponent (about 0.14 over open land) to ghp calibrate."
+            f"The wind is taken at {scenario.wind.height_m:g} m and brought to the hub with an assumed "
+            "shear. Production depends strongly on that: give wind.height_m, turbine.hub_height_m and "
+            "wind.shear_exponent (about 0.14 over open land) to ghp calibrate."
         )
     energy = daily_wind_production(wind, scenario)
     if not energy.any():
@@ -199,7 +207,7 @@ def _add_wind(draft: _Draft, wind: pd.Series) -> None:
             "The wind is finer than a day, so the power curve was applied before summing to days; daily mean "
             f"speeds would give {abs(loss):.1%} {'less' if loss > 0 else 'more'} energy. The turbine is thus "
             "baked into production.capacity_factors: for another curve, height or shear, calibrate again. "
-            "turbine.count still scales it. The Weibull laws count only with production.capacity_factors=null."
+            "turbine.count still scales it. The Weibull laws count only if those factors are null."
         )
     else:
         _check_weibull_energy(draft, energy, scenario)
@@ -212,7 +220,8 @@ def _check_weibull_energy(draft: _Draft, energy: pd.Series, scenario: Scenario) 
     shapes, scales = np.array(scenario.wind.shape)[:, None], np.array(scenario.wind.scale)[:, None]
     by_law = HOURS_PER_DAY * farm_power_mw(scenario, scales * (-np.log(chances)) ** (1 / shapes)).mean(axis=1)
     error = by_law[pd.DatetimeIndex(energy.index).month - 1].mean() / energy.mean() - 1
-    sentence = f"Weibull laws give {abs(error):.1%} {'more' if error > 0 else 'less'} energy than the days they were fitted to."
+    side = "more" if error > 0 else "less"
+    sentence = f"Weibull laws give {abs(error):.1%} {side} energy than the days they were fitted to."
     if abs(error) > _MOST_ENERGY_ERROR:
         draft.warnings.append(f"the {sentence} Hourly wind or measured production needs no such law.")
     else:
@@ -260,7 +269,8 @@ def _note_capacity_factor(draft: _Draft, energy: pd.Series, scenario: Scenario) 
     yearly = float(np.dot(daily, pd.date_range("2001-01", periods=12, freq="MS").days_in_month))
     rating, cable = scenario.turbine.farm_mw, scenario.plant.cable_mw
     draft.notes.append(
-        f"The {rating:g} MW farm makes {yearly:,.0f} MWh a year, a capacity factor of {yearly / 8760 / rating:.1%}."
+        f"The {rating:g} MW farm makes {yearly:,.0f} MWh a year, "
+        f"a capacity factor of {yearly / (365 * HOURS_PER_DAY * rating):.1%}."
         + (" One year of weather is a thin basis for that." if len(energy) < 500 else "")
     )
     if cable < rating / 2:
@@ -300,4 +310,4 @@ def _left_at_the_papers(draft: _Draft) -> str:
         left.append(f"the {scenario.turbine.rated_mw:g} MW turbine")
     if "ppa.price" not in values:
         left.append(f"ppa.price {scenario.ppa.price:g}")
-    return f"Still the paper's: {', '.join([*left, 'and each other key of the plant and its contracts not set here'])}."
+    return f"Still the paper's: {', '.join([*left, 'and each other key not set here'])}."

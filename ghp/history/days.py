@@ -14,6 +14,7 @@ from ghp.scenario.schema import Scenario
 LEAST_COVERAGE = 0.8
 _DAY = 86400
 _FASTEST_WIND_MS = 75
+_UNITS = {"prices": "EUR/MWh", "wind": "m/s", "production": "MW"}
 
 
 def daily_prices(prices: pd.Series, name: str = "prices") -> pd.Series:
@@ -53,6 +54,8 @@ def checked(series: object, name: str) -> pd.Series:
     if not isinstance(series, pd.Series):
         raise InputError(f"{name} is a {type(series).__name__}, but must be a pandas Series indexed by time.")
     index = series.index
+    if (unit := series.attrs.get("unit")) in _UNITS.values() and unit != _UNITS.get(name, unit):
+        raise InputError(f"{name} was read in {unit}, but must be in {_UNITS[name]}. Are two series swapped?")
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     elif index.inferred_type in ("date", "datetime"):  # Also of mixed offsets, which pandas keeps as objects.
@@ -94,7 +97,7 @@ def daily_means(series: pd.Series, name: str) -> pd.Series:
     sums = sums[sums["seconds"] >= LEAST_COVERAGE * _DAY]
     if sums.empty:
         raise InputError(
-            f"{name} has no day with {LEAST_COVERAGE:.0%} of its values, at a step of {steps_in_words(series)}. "
-            "If rows are left out where the value is 0, such as at night, add them."
+            f"{name} has no day with {LEAST_COVERAGE:.0%} of its values, at a step of "
+            f"{steps_in_words(series)}. If rows of 0 are left out, such as at night, add them."
         )
     return (sums["total"] / sums["seconds"]).rename(name)

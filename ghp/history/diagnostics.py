@@ -92,7 +92,7 @@ def _seasons(days: pd.Series, noun: str) -> Iterator[str]:
     is_real = (unexplained(yesterday) - with_both) * len(today) > 25 * with_both
     if share > _MOST_SEASONAL_SHARE and is_real:
         months = days.groupby(dates.month).mean()
-        low, high = (calendar.month_name[int(month)] for month in (months.idxmin(), months.idxmax()))
+        low, high = (calendar.month_name[int(at) + 1] for at in (months.argmin(), months.argmax()))
         yield (
             f"the {noun} have strong seasons, from {months.min():.0f} EUR/MWh in {low} to {months.max():.0f} "
             f"in {high}, which explain {share:.0%} of their variance within a year. The model's mean is the "

@@ -85,7 +85,7 @@ def fit_weibull(days: pd.Series) -> tuple[list[float], list[float]]:
         moving = speeds[speeds > 0]
         if moving.size == 0 or np.ptp(moving) < 1e-3:
             raise InputError(
-                f"the wind is {speeds.max():g} m/s on all days of {calendar.month_name[number]} that have any, "
+                f"the wind is {speeds.max():g} m/s or calm throughout {calendar.month_name[number]}, "
                 "to which no Weibull law can be fitted."
             )
         # A Weibull law never gives 0, so a calm day counts as slower than any that was measured.
@@ -102,4 +102,4 @@ def bin_means(values: Floats) -> Floats:
     count = min(BINS, len(values))
     running = np.concatenate([[0], np.cumsum(np.sort(values))])
     at_edges = np.interp(np.linspace(0, len(values), count + 1), np.arange(len(running)), running)
-    return np.diff(at_edges) * count / len(values)
+    return np.asarray(np.diff(at_edges) * count / len(values))

@@ -28,7 +28,7 @@ def drop_repeats(series: pd.Series, what: str) -> pd.Series:
     copies = series.groupby(level=0).size()
     usual = copies.groupby(pd.DatetimeIndex(copies.index).normalize()).transform("median").reindex(times)
     is_second_hour = (differs & (groups["nunique"] == 2)) | (~differs & (groups["size"] >= 2 * usual))
-    doubled = _clocks_go_back(times) & is_second_hour.to_numpy()
+    doubled = _clocks_go_back(times) & np.asarray(is_second_hour)
     if conflicts := int((differs & ~doubled).sum()):
         first = groups[differs & ~doubled].iloc[0]
         found = (
@@ -39,7 +39,9 @@ def drop_repeats(series: pd.Series, what: str) -> pd.Series:
             raise InputError(f"{found} Give one series, with the time of day if it has several values a day.")
         warn(f"{found} Each such time gets the mean of its values.")
     parts = [series[~repeated], groups["mean"][~doubled], groups["min"][doubled], groups["max"][doubled]]
-    return pd.concat([part for part in parts if len(part)]).sort_index(kind="stable").rename(series.name)
+    tidy: pd.Series = pd.concat([part for part in parts if len(part)])
+    tidy.name = series.name
+    return tidy.sort_index(kind="stable")
 
 
 def _clocks_go_back(times: pd.DatetimeIndex) -> NDArray[np.bool_]:
@@ -58,6 +60,7 @@ def _seconds(index: pd.DatetimeIndex) -> NDArray[np.int64]:
 def _steps(gaps: NDArray[np.int64]) -> NDArray[np.float64]:
     """The step in force at each gap between times. It changes only where a new gap persists."""
     gaps = np.where(np.abs(gaps - _DAY) <= _HOUR, _DAY, gaps)  # Days across a clock change.
+    gaps = np.where(gaps > 150, (gaps + 30) // 60 * 60, gaps)  # A logger is a few seconds early or late.
     run = np.cumsum(np.diff(gaps, prepend=-1) != 0) - 1
     length = np.bincount(run)[run]
     # Hours and their parts count after most of a day; anything longer could be an outage, and needs a week.
@@ -80,7 +83,7 @@ def durations(index: pd.DatetimeIndex) -> NDArray[np.float64]:
         return np.full(len(index), float(_DAY))
     gaps = np.diff(distinct)
     steps = _steps(gaps)
-    lasting = np.where((steps == _DAY) & (gaps >= _DAY - _HOUR), _DAY, np.minimum(gaps, steps))
+    lasting = np.where(gaps >= 0.95 * steps, steps, gaps)
     return np.append(lasting, lasting[-1])[position]
 
 

@@ -89,7 +89,8 @@ def _yaml(site: Site) -> Iterator[str]:
     yield f"fit:\n  format_version: {SITE_FORMAT_VERSION}"
     for name, days in site.days.items():
         if not (name == "production" and "wind" in site.days):
-            yield f"  {name}: {{first_day: '{days.index[0]:%Y-%m-%d}', last_day: '{days.index[-1]:%Y-%m-%d}'}}"
+            first, last = days.index[0].date(), days.index[-1].date()
+            yield f"  {name}: {{first_day: '{first}', last_day: '{last}'}}"
 
 
 def _scalar(value: object) -> str:

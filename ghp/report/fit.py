@@ -48,6 +48,7 @@ def plot_fit(site: Site) -> Figure:
     figure = new_figure(height=0.4 + 3.0 * len(drawings) / columns, width=12)
     for draw, panel in zip(drawings, new_panels(figure, len(drawings), columns), strict=True):
         draw(panel)
+    figure.set_layout_engine("constrained", h_pad=0.1, w_pad=0.08)
     add_note(
         figure, "Blue: the data, by day. Orange: the site's law. A band holds the middle 80% of its days."
     )

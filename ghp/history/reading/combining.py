@@ -99,4 +99,5 @@ def _joined(kept: pd.Series, more: pd.Series) -> pd.Series:
     ends = starts + pd.to_timedelta(durations(starts), unit="s")
     taken = kept.index.to_numpy()
     is_new = np.searchsorted(taken, starts.to_numpy()) == np.searchsorted(taken, ends.to_numpy())
-    return pd.concat([kept, more[is_new]]).sort_index(kind="stable")
+    joined: pd.Series = pd.concat([kept, more[is_new]])
+    return joined.sort_index(kind="stable")

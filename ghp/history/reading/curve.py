@@ -16,7 +16,7 @@ from ghp.history.reading.selection import candidates, no_single_column
 from ghp.history.reading.table import Column, Table
 from ghp.history.reading.units import SPEED, Unit, is_energy
 from ghp.history.reading.values import read_numbers, read_unit
-from ghp.history.reading.words import fold, listed, quoted
+from ghp.history.reading.words import counted, fold, listed, quoted
 
 _POWER = replace(
     PRODUCTION,
@@ -37,6 +37,8 @@ def read_curve(path: str, choices: Choices) -> pd.Series:
     table = table.take(has_speed)
     speed, power = (table.columns[place] for place in places)
     speed_unit = next(iter(SPEED.find(f"{speed.heading} {speed.legend}")), None)
+    if len(gaps := np.flatnonzero(~has_speed[: np.flatnonzero(has_speed)[-1]])):
+        warn(f"{path}: left out {counted(len(gaps), 'row')} without a wind speed.")
     speeds = read_numbers(table, speed, WIND, choices.decimal) * (speed_unit or Unit("m/s", 1)).factor
     numbers = read_numbers(table, power, _POWER, choices.decimal)
     if (outside := ~((speeds >= 0) & (speeds <= _FASTEST_MS))).any():
@@ -50,6 +52,8 @@ def read_curve(path: str, choices: Choices) -> pd.Series:
         raise InputError(
             f"{path}: {quoted(power.name)} is in {unit.label}, but a power curve is in kW or MW."
         )
+    if len(gaps := np.flatnonzero(np.isnan(numbers) & (speeds < speeds[numbers > 0].max()))):
+        warn(f"{table.refuse(power, gaps[0], 'is no power')} The curve runs straight past such rows.")
     if speed_unit is None:
         warn(f"{path} gives no unit for {quoted(speed.name)}, which is taken as m/s.")
     # Below cut-in, some curves list what the idle turbine draws.
@@ -63,15 +67,15 @@ def read_curve(path: str, choices: Choices) -> pd.Series:
     if len(twice := points["speed"][points["speed"].duplicated()]):
         raise InputError(f"{path} gives several powers at {twice.iloc[0]:g} m/s, but must hold one curve.")
     curve = pd.Series(points["power"].to_numpy(), pd.Index(points["speed"], name="speed_ms"), name="power_mw")
-    curve.attrs = {
-        "unit": "MW",
-        "sources": (f"{Path(path).name}, {quoted(power.name)}, in {unit.label}",),
-        "report": (
-            f"Power curve: {path}\n  columns  {quoted(speed.name)} in {speed_unit.label if speed_unit else 'm/s'}"
-            f", {quoted(power.name)} in {unit.label}\n  rows     {len(curve)} used, {len(has_speed) - len(curve)}"
-            f" dropped, from {curve.index[0]:g} to {curve.index[-1]:g} m/s, peak {curve.max():g} MW"
-        ),
-    }
+    columns = f"{quoted(speed.name)} in {speed_unit.label if speed_unit else 'm/s'}"
+    report = (
+        f"Power curve: {path}",
+        f"  columns  {columns}, {quoted(power.name)} in {unit.label}",
+        f"  range    {curve.index[0]:g} to {curve.index[-1]:g} m/s, up to {curve.max():g} MW",
+        f"  rows     {len(curve)} used, {len(has_speed) - len(curve) or 'none'} dropped",
+    )
+    source = f"{Path(path).name}, {quoted(power.name)}, in {unit.label}"
+    curve.attrs = {"unit": "MW", "sources": (source,), "report": "\n".join(report)}
     return curve
 
 

@@ -28,6 +28,7 @@ _YEAR = r"(?:\d{4}|\d\d)(?!\d)"
 _ORDINAL = r"\d{1,2}(?:st|nd|rd|th|er)?"
 _DATE = rf"""\d{{4}}[-/.年]\ ?\d{{1,2}}[-/.月]\ ?\d{{1,2}}(?!\d)[.日]?
     |\d{{1,2}}[-/.]\ ?\d{{1,2}}[-/.]\ ?{_YEAR}\.?
+    |\d\d\ \d\d\ \d{{4}}(?!\d)
     |(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\.0$)?
     |\d{{4}}[-/.\ ]{_WORD}[-/.\ ]\d{{1,2}}(?!\d)
     |{_ORDINAL}[-/.\ ]*(?:de\ )?{_WORD}[-/.,\ ]*(?:de\ )?{_YEAR}
@@ -36,6 +37,7 @@ _CLOCK = r"""(?:\d{1,2}(?:[:.h]\d\d){1,2}(?:[.,]\d+)?|\d{6}|\d{4}|\d{1,2}[ab]?(?
     (?:\ ?[ap]\.?\ ?m\b\.?|h\b)?"""
 _ZONE = r"(?:\ ?\(?[a-z]{1,4}\)?)?(?:\ ?[-+]\d\d?(?::?\d\d)?)?(?:\ ?[(\[][^,;]*[)\]]|\ [a-z]+(?:/\w+)?)?"
 _UNTIL = r"(?P<until>\ ?(?:[-–—/]|to|bis|tot)\ ?\d[^,;\t|]*)?"
+_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _FLAGS = re.VERBOSE | re.IGNORECASE
 _STAMP = re.compile(
     rf"""'?(?:[^\W\d_]{{2,12}}[.,]*\ )??(?P<date>{_DATE})
@@ -65,6 +67,32 @@ def split_stamp(text: str) -> tuple[str, str, str, bool] | None:
         return None
     day, clock, zone, until = match.groups("")
     return day, clock, zone, bool(until)
+
+
+def split_stamps(texts: Sequence[str]) -> tuple[list[str], list[str], list[str], int]:
+    """The dates, clock times and zones of many texts, and how many of them are intervals.
+
+    Texts that differ in their digits alone split at the same places, which saves matching each.
+    """
+    shapes = "\n".join(texts).encode().translate(_ZEROS).split(b"\n")
+    examples = dict(zip(shapes, texts, strict=True))
+    matches = {shape: _STAMP.fullmatch(text) for shape, text in examples.items()}
+    cuts = {
+        shape: [slice(*match.span(part)) for part in ("date", "clock", "zone", "until")]
+        for shape, match in matches.items()
+        if match
+    }
+    days, clocks, zones, intervals = [], [], [], 0
+    for shape, text in zip(shapes, texts, strict=True):
+        if cut := cuts.get(shape):
+            day, clock, zone, is_interval = text[cut[0]], text[cut[1]], text[cut[2]], cut[3].start > 0
+        else:
+            day, clock, zone, is_interval = split_stamp(text) or ("", "", "", False)
+        days.append(day)
+        clocks.append(clock)
+        zones.append(zone)
+        intervals += is_interval
+    return days, clocks, zones, intervals
 
 
 def is_stamp(text: str) -> bool:

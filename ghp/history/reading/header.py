@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 from ghp.history.reading.dates import is_stamp
 from ghp.history.reading.numbers import is_missing, is_number
@@ -48,7 +48,9 @@ class Header:
 def sample_of(count: int) -> list[int]:
     """Rows from all over a file, so that a preamble or a footer does not pass for the table."""
     starts = range(0, count, max(1, count // 25))
-    return sorted({row for start in starts for row in range(start, min(start + 4, count))})
+    scattered = {row for start in starts for row in range(start, start + 4)}
+    # One long stretch too, for a date that stands once a day.
+    return sorted(row for row in scattered | set(range(count // 2, count // 2 + 100)) if row < count)
 
 
 def find_anchor(sample: Sequence[Row]) -> Anchor | None:
@@ -81,13 +83,18 @@ def find_start(rows: Sequence[Row], anchor: Anchor) -> int | None:
     runs = (at for at in starts if all(goes_on(rows[number]) for number in filled[at + 1 : at + 4]))
     at = next(runs, starts[0])
 
-    def is_data(row: Row) -> bool:
-        """Also with a broken date, which must be reported and not taken for a header."""
-        return anchor.cell(row)[:1].isdigit() and anchor.has_value_beside(row) and not row[0].startswith("#")
+    def is_data(row: Row, higher: Row) -> bool:
+        """Also with a broken or missing date, which must be reported and not taken for a header."""
+        is_under_names = (
+            all(higher[: anchor.place + 2]) and len(higher) > 1 and not any(map(is_number, higher))
+        )
+        is_broken = is_under_names and not re.fullmatch(r"[^\W\d][\w ./()-]{3,}(?<!\d)", anchor.cell(row))
+        is_dated = anchor.cell(row)[:1].isdigit()
+        return (is_dated or is_broken) and anchor.has_value_beside(row) and not row[0].startswith("# ")
 
     for earlier in reversed(range(max(0, at - 12), at)):
         row = rows[filled[earlier]]
-        if is_data(row):
+        if is_data(row, rows[filled[earlier - 1]] if earlier else []):
             at = earlier
         elif sum(map(bool, row)) > 1 and not row[0].startswith("#") and not anchor.holds(row):
             break
@@ -111,7 +118,9 @@ def find_header(above: Sequence[Row], anchor: Anchor) -> Header:
     given = [name for name in names if name]
     if len(set(given)) < len(given) and (higher := block[0] - 1) in rows:
         # Zones above a repeated "Price". A merged cell holds its text on the left.
-        groups = accumulate([*rows[higher], *[""] * len(names)], lambda left, cell: cell or left)
+        groups = [*rows[higher], *[""] * len(names)]
+        for place in range(1, len(groups)):
+            groups[place] = groups[place] or groups[place - 1]
         names = [f"{group} {name}".strip() for group, name in zip(groups, names, strict=False)]
         block.insert(0, higher)
     return Header(names, remarks, [number for number in range(len(above)) if number not in block])
@@ -131,5 +140,6 @@ def _explains(row: Row, higher: Row, anchor: Anchor) -> bool:
 def legend_of(name: str, preamble: str) -> str:
     """What the preamble says of a column, as in 'FG = mean speed' or 'electricity in kW'."""
     word = re.escape(name)
-    pattern = rf"^[#%* \t]*{word}(?:\s*[=:;,\t(\[]| - |  )(.*)|(?<!\w){word} (in [^,;\n]*)"
+    defined = rf"^[#%* \t]*(?:\d+-\d+ +)?{word}(?:\s*[=:;,\t(\[]| - |\s\s+(?![A-Z]{{3}}\())(.*)"
+    pattern = rf"{defined}|(?<!\w){word} (in [^,;\n]*)"
     return " ".join("".join(parts).strip() for parts in re.findall(pattern, preamble, re.MULTILINE))

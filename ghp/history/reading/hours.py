@@ -46,9 +46,7 @@ def find_clock(
             continue
         is_called_so = bool(_HOUR_WORD.search(fold(column.name))) or len(pool) == 1
         follows_date = not column.is_named and column is pool[0]
-        if column.mostly(
-            lambda text, sure=is_called_so: (sure or not is_number(text)) and clock_cell(text), 0.9
-        ):  # type: ignore[misc]
+        if column.mostly(clock_cell, 0.9) and (is_called_so or not column.mostly(is_number)):
             columns: tuple[Column, ...] = (column,)
             clock = _written(column.texts, column.name)
             clock = Clock(clock.seconds[column.codes], clock.marks)
@@ -78,7 +76,8 @@ def clock_of_headings(pool: Sequence[Column]) -> tuple[list[Column], Clock] | No
     names = {column: re.sub(r" #\d+$| ?[(\[].*", "", column.name) for column in pool}
     written = [column for column in pool if clock_cell(names[column])]
     if len(written) >= 23:
-        return written, _written([names[column] for column in written], "")
+        texts = [names[column] for column in written]
+        return written, _written(texts, "end" if re.fullmatch("00:00(:00)?", texts[-1]) else "")
     numbers = {column: number for column in pool if (number := period_cell(names[column])) is not None}
     if len(numbers) >= 23 and set(numbers.values()) >= set(range(1, 24)):
         periods = np.array(list(numbers.values()), dtype=float)
@@ -121,18 +120,7 @@ def _numbered_rows(table: Table, column: Column, days: Floats) -> tuple[tuple[Co
     if last == 23 and np.nanmin(numbers) > 0:
         first = 0  # No day has an hour 24, so midnight is what is missing.
     count = pd.Series(numbers - first + 1).groupby(days).transform("max").to_numpy()
-    # By day, as markets have gone from hours to quarter-hours. A day cut short follows its neighbours.
-    usual = np.full(len(numbers), np.nan)
-    for periods in _PERIODS_A_DAY:
-        usual[(count >= periods * 23 / 24) & (count <= periods * 25 / 24)] = periods
-    by_day = pd.Series(usual).groupby(days).first()
-    around = np.fmax(by_day.ffill(), by_day.bfill())
-    lone_dip = np.fmin(around.shift(1), around.shift(-1))
-    usual = (
-        pd.Series(np.fmax(around, lone_dip.where(around.shift(1) == around.shift(-1))))
-        .reindex(days)
-        .to_numpy()
-    )
+    usual = _periods_a_day(count, days)
     if np.isnan(usual).all():
         if last > 24:
             raise InputError(
@@ -146,3 +134,15 @@ def _numbered_rows(table: Table, column: Column, days: Floats) -> tuple[tuple[Co
     return (column,), Clock(
         seconds, "start", f"{np.nanmax(usual):.0f} periods a day, counted from {first:.0f}"
     )
+
+
+def _periods_a_day(count: Floats, days: Floats) -> Floats:
+    """For each row, from its day's highest period. Markets have gone from hours to quarter-hours."""
+    usual = np.full(len(count), np.nan)
+    for periods in _PERIODS_A_DAY:
+        usual[(count >= periods * 23 / 24) & (count <= periods * 25 / 24)] = periods
+    by_day = pd.Series(usual).groupby(days).first()
+    # A day that is cut short follows its neighbours, also where it stops at period 24 of 48.
+    by_day = pd.concat([by_day.ffill(), by_day.bfill()], axis=1).max(axis=1)
+    around = pd.concat([by_day.shift(1), by_day.shift(-1)], axis=1).min(axis=1)
+    return pd.concat([by_day, around], axis=1).max(axis=1).reindex(days).to_numpy()

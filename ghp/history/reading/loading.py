@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,8 @@ from ghp.history.reading.workbook import is_workbook, read_sheets
 from ghp.textfile import decode, read_bytes
 
 _SEPARATORS = "\t;,| "
+_ONE_FIELD = re.compile(r'"(?:[^"]|"")*"')
+_TOTAL = re.compile(r"(?:(?:grand )?total|sum|summe|average|mean):?", re.IGNORECASE)
 _MAX_COLUMNS = 2000
 _MAX_CELLS = 100_000_000
 
@@ -45,7 +47,7 @@ def load_table(path: str, sheets: Sequence[str] = ()) -> Table:
         raise InputError(f"{path} is empty.")
     if re.match(r'\s*(?:<[?!a-zA-Z][^>\n]*>\s*<|\[?\s*\{\s*"|\[\s*\[)', text):
         raise InputError(f"{path} holds HTML, XML or JSON, but must be a table: CSV, text or xlsx.")
-    return _text_table(path, text.split("\n"))
+    return _text_table(path, text.rstrip("\n").split("\n"))
 
 
 def _no_table(source: str) -> InputError:
@@ -54,6 +56,10 @@ def _no_table(source: str) -> InputError:
 
 def _text_table(source: str, lines: list[str]) -> Table:
     sampled = [lines[number] for number in sample_of(len(lines))]
+    if sum(bool(_ONE_FIELD.fullmatch(line)) for line in sampled) > 0.8 * len(sampled):
+        # A spreadsheet that opened the file with the wrong separator has saved each line as one cell.
+        lines = [line[1:-1].replace('""', '"') if _ONE_FIELD.fullmatch(line) else line for line in lines]
+        sampled = [lines[number] for number in sample_of(len(lines))]
     separator = max(_SEPARATORS, key=lambda each: _fitness([_split(line, each) for line in sampled]))
     anchor = find_anchor([_split(line, separator) for line in sampled])
     head = [_split(line, separator) for line in lines[:HEAD_ROWS]]
@@ -81,7 +87,7 @@ def _fitness(rows: Sequence[Row]) -> tuple[int, int]:
     dated = numeric = 0
     for row in rows:
         values = [cell for cell in row if is_number(cell) or is_missing(cell)]
-        dated += any(is_stamp(cell) and len(values) > is_number(cell) for cell in row)
+        dated += any((is_stamp(cell) or clock_cell(cell)) and len(values) > is_number(cell) for cell in row)
         numeric += sum(map(is_number, row)) > 1
     # Coarse, so that a title which happens to suit a rarer separator does not tip the balance.
     return round(3 * dated / len(rows)), round(3 * numeric / len(rows)) if 6 * dated <= len(rows) else 0
@@ -90,10 +96,35 @@ def _fitness(rows: Sequence[Row]) -> tuple[int, int]:
 def _separated_cells(
     source: str, lines: list[str], separator: str, start: int
 ) -> tuple[NDArray[np.object_], NDArray[np.intp]]:
-    width = 1 + max(line.count(separator) for line in lines)
+    width = 1 + max(1, *(line.count(separator) for line in lines))
     if width > _MAX_COLUMNS or width * len(lines) > _MAX_CELLS:
         raise InputError(f"{source} has {width:,} columns, which is too many. Keep only those needed.")
-    # The parser would let a stray quote swallow the lines after it.
+    numbers, records = _records(source, lines, separator, start)
+    unpaired = InputError(f'{source} has quotes (") that do not pair up, so its rows cannot be told apart.')
+    try:
+        frame = pd.read_csv(
+            io.StringIO("\n".join([separator * (width - 1), *records, ""])),  # The first row sets the width.
+            sep=separator,
+            header=None,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except pd.errors.ParserError:
+        raise unpaired from None
+    if len(frame) != len(records) + 1:
+        raise unpaired
+    return frame.fillna("").to_numpy()[1:], np.array(numbers)
+
+
+def _records(source: str, lines: list[str], separator: str, start: int) -> tuple[list[int], list[str]]:
+    """Each row's place among the lines, and its text, which quotes may continue over several lines.
+
+    Left to the parser, a stray quote would swallow the rows after it.
+    """
+    if not any(line.count('"') % 2 for line in lines):
+        return list(range(len(lines))), lines
     numbers, records, pending = [], [], ""
     for number, line in enumerate(lines):
         if pending and any(map(is_stamp, _split(line, separator))):
@@ -106,19 +137,7 @@ def _separated_cells(
             records.append(record)
     if pending:
         raise InputError(f'{source}, line {start + numbers[-1] + 1}: a quote (") opens and is not closed.')
-    frame = pd.read_csv(
-        io.StringIO("\n".join([separator * (width - 1), *records, ""])),
-        sep=separator,
-        header=None,
-        dtype=object,
-        na_filter=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-        on_bad_lines="skip",
-    )
-    if len(frame) != len(records) + 1:
-        raise InputError(f'{source} has quotes (") that do not pair up, so its rows cannot be told apart.')
-    return frame.fillna("").to_numpy()[1:], np.array(numbers)
+    return numbers, records
 
 
 def _leaves_quote_open(record: str, separator: str) -> bool:
@@ -207,10 +226,13 @@ def _table(
         unique = name if seen[name] == 1 else f"{name} #{seen[name]}"
         remark = "".join(remarks[place : place + 1])
         columns.append(column_of(unique, remark, legend_of(name, preamble), cells[:, place]))
+    last_rows = [[clean(cell) for cell in row] for row in cells[-10:]]
+    footer = takewhile(lambda row: not anchor.holds(row), reversed(last_rows))
+    preamble = "\n".join([preamble, *(" ".join(row) for row in footer if not anchor.has_value_beside(row))])
     table = Table(source, preamble, tuple(columns), lines, separator)
     if separator == "," and 0 < len(names) < width:
         spilt = np.logical_or.reduce([column.map(is_number, bool) for column in columns[len(names) :]])
-        for row in np.flatnonzero(spilt):
+        for row in np.flatnonzero(spilt).tolist():
             if anchor.test(columns[anchor.place].text(row)):
                 found = ",".join(column.text(row) for column in columns).rstrip(",")
                 raise InputError(
@@ -218,5 +240,9 @@ def _table(
                     f"{len(names)}. Put numbers that hold a comma in quotes, or name every column."
                 )
     has_text = np.logical_or.reduce([column.map(bool, bool) for column in columns])
-    is_comment = columns[0].map(lambda text: text.startswith("#") and not is_missing(text), bool)
-    return table.take(has_text & ~is_comment)
+    is_kept = has_text & ~columns[0].map(lambda text: text[:1] == "#" and not is_missing(text), bool)
+    if anchor.place and not _TOTAL.match(columns[0].text(0)):
+        # A total under dates such as 20240131 is a number too, and would pass for a broken date.
+        for row in np.flatnonzero(is_kept)[-3:].tolist():
+            is_kept[row] = not _TOTAL.fullmatch(columns[0].text(row))
+    return table if is_kept.all() else table.take(is_kept)

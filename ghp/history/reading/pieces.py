@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ghp.errors import InputError, warn
 from ghp.history.reading.choices import Choices
-from ghp.history.reading.dates import DAY
+from ghp.history.reading.dates import DAY, HOUR
 from ghp.history.reading.numbers import is_number
 from ghp.history.reading.quantities import PRODUCTION, WIND, Quantity
 from ghp.history.reading.selection import choose_columns, require_one_series, selections
@@ -34,6 +34,8 @@ class Piece:
     unit: FoundUnit
     height_m: float | None
     zones: frozenset[str]
+    covers: str
+    """The whole file's first and last day."""
     account: tuple[str, ...]
 
 
@@ -42,7 +44,7 @@ def read_pieces(table: Table, quantity: Quantity, choices: Choices) -> list[Piec
     pieces = []
     for label, rows in selections(table, choices.where):
         times = read_times(rows, choices)
-        if times.across:
+        if times.across and not choices.columns:
             rows, times = _stacked(rows, times)
             chosen: list[tuple[Column, ...]] = [rows.columns[-1:]]
         else:
@@ -88,12 +90,16 @@ def _piece(
     numbers = np.hypot(*parts) if len(parts) == 2 else parts[0]
     if np.isnan(numbers).all():
         rows = f" where {label}" if label else ""
-        raise InputError(
-            f"{table.source} has no {quantity.noun}{rows}: {quoted(column.name)} holds {listed(cells[0].texts, 3)}."
-        )
+        found = f"{quoted(column.name)} holds {listed(cells[0].texts, 3)}"
+        raise InputError(f"{table.source} has no {quantity.noun}{rows}: {found}.")
     filled = timed.copy()
     filled[timed] = ~np.isnan(numbers)
     require_one_series(table, times, columns, filled)
+    if "UTC" in times.zones and np.isin(times.seconds[timed] % DAY, np.arange(19, 24) * HOUR).all():
+        warn(
+            f"{table.source} has one value a day, late in the evening UTC. Each counts for the date as "
+            "written, which is a day early if the times stand for local midnight."
+        )
     unit = read_unit(body, cells[0], numbers, quantity, choices)
     starts, stamp_remark = _starts(times.seconds[timed], times, choices.stamps)
     index = pd.DatetimeIndex(starts.astype("int64").astype("datetime64[s]"), name="time")
@@ -104,7 +110,7 @@ def _piece(
         inside &= index >= pd.Timestamp(choices.first_day)
     if choices.last_day:
         inside &= index.normalize() <= pd.Timestamp(choices.last_day)
-    impossible = inside & _impossible(body, cells[0], series.to_numpy(), quantity, unit)
+    impossible = inside & _impossible(body, cells[0], numbers * unit.unit.factor, quantity, unit)
     whole = series[series.notna()]
     series = series[inside & ~impossible].dropna()
     name = " and ".join(quoted(each.name) for each in columns)
@@ -120,27 +126,29 @@ def _piece(
     }
     height = height_of(column) if quantity is WIND else None
     about_time = filter(None, [times.remark, stamp_remark, " and ".join(sorted(times.zones)[:4])])
-    shown = (tidy if len(tidy) else whole).index
     account = (
         f"column   {name}" + (f", at {height:g} m" if height else "") + (f", where {label}" if label else ""),
         f"unit     {unit.unit.label}" + (" (assumed)" if unit.assumed else ""),
         f"times    {', '.join([listed(each.name for each in times.columns), *about_time])}",
-        f"period   {shown.min():%Y-%m-%d} to {shown.max():%Y-%m-%d}",
-        f"step     {steps_in_words(tidy) if len(tidy) else 'none in the period'}",
+        f"period   {_span(tidy) if len(tidy) else 'none of the wanted one'}",
+        f"step     {steps_in_words(tidy) if len(tidy) else 'none'}",
         f"rows     {len(tidy):,} used, "
         + (
             ", ".join(f"{count:,} dropped {why}" for why, count in dropped.items() if count) or "none dropped"
         ),
     )
-    return Piece(
-        tidy, table.source, name + (f" ({label})" if label else ""), unit, height, times.zones, account
-    )
+    described = name + (f" ({label})" if label else "")
+    return Piece(tidy, table.source, described, unit, height, times.zones, _span(whole), account)
+
+
+def _span(series: pd.Series) -> str:
+    return f"{series.index.min():%Y-%m-%d} to {series.index.max():%Y-%m-%d}"
 
 
 def _check_untimed_rows(table: Table, times: Times, column: Column, timed: NDArray[np.bool_]) -> None:
     """A footer or a repeated header may lack a time. Another table's header, or a value, should not."""
     clock = times.columns[0]
-    amid = np.flatnonzero(~timed[: np.flatnonzero(timed)[-1]])
+    amid = np.flatnonzero(~timed[: np.flatnonzero(timed)[-1]]).tolist()
     for row in amid:
         if fold(clock.text(row)) == fold(clock.name) and fold(column.text(row)) != fold(column.name):
             raise table.refuse(column, row, "begins another table. Give each table a file of its own")
@@ -161,7 +169,7 @@ def _starts(seconds: Floats, times: Times, stamps: str | None) -> tuple[Floats, 
     # 01:00 on the first day to 00:00 after the last: whole days, if each time ends its interval.
     fills_days = gaps[0] < DAY and distinct[0] % DAY == gaps[0] and distinct[-1] % DAY == 0 and not is_local
     marks = times.marks or stamps or ("end" if fills_days else "start")
-    if marks == "start" or np.median(gaps) >= DAY - 3600:
+    if marks == "start" or np.median(gaps) >= DAY - HOUR:
         return seconds, ""
     mirrored = pd.DatetimeIndex((-distinct[::-1]).astype("int64").astype("datetime64[s]"))
     lengths = durations(mirrored)[::-1]
@@ -194,4 +202,4 @@ def _as_power(series: pd.Series, unit: FoundUnit, what: str) -> pd.Series:
     changes = np.diff(series.to_numpy())
     if is_energy(unit.unit) and np.sum(changes > 0) > 20 and np.sum(changes < 0) < 0.02 * np.sum(changes > 0):
         raise InputError(f"{what} hardly ever falls, like a meter reading. Give the energy of each interval.")
-    return series / (durations(pd.DatetimeIndex(series.index)) / 3600) if is_energy(unit.unit) else series
+    return series / (durations(pd.DatetimeIndex(series.index)) / HOUR) if is_energy(unit.unit) else series

@@ -43,12 +43,17 @@ class Quantity:
         return bool(has_other_unit) and not self.scale.find(words)
 
 
-_PRICE = r"price|preis|prijs|prix|precio|prezzo|preco|pris\b|cena|hinta|\b(?:rrp|lmp|lbmp|spp|mcp|pun|spot)\b|day.?ahead"
+_PRICE = (
+    r"price|preis|prijs|prix|precio|prezzo|preco|pris\b|cena|hinta|day.?ahead"
+    r"|\b(?:rrp|lmp|lbmp|spp|mcp|pun|spot)\b"
+)
 _NO_PRICE = r"wind|volume|demand|\bload|temp|production|generation"
 _HYDROGEN = r"hydrogen|wasserstoff|waterstof|hidrogeno|idrogeno|\bh2\b|hydrix|kg\b"
-_EXTREME = r"\b(?:max|min|maxi\w+|mini\w+|highest|lowest|std|stdev|stddev|sd|deviation)\b"
+# "10 min" is a length of time, and no minimum.
+_EXTREME = r"\b(?:max|(?<!\d )(?<!\d-)min|maxim\w+|minim\w+|highest|lowest|std|stdev|stddev|sd|deviation)\b"
 _NO_MEASUREMENT = (
-    r"^(?:id|index|unnamed.*|row|nr?|no\.|stn|stations? ?id|lat|lon|latitude|longitude)$|quality|\bflag|^qn\b"
+    r"^(?:id|index|unnamed.*|row|nr?|no\.|stn|stations? ?id|lat|lon|latitude|longitude)$"
+    r"|quality|\bflag|^qn\b|^q \w+$|attributes$"
 )
 
 PRICES = Quantity(
@@ -85,8 +90,9 @@ WIND = Quantity(
     words=r"wind|speed|snelheid|geschwindigkeit|\bvent|viento|vind|\b(?:ws|wspd|wdsp|awnd|ff|fg|fh|fm)(?![a-z])",
     other_words=(
         rf"{_EXTREME}|gust|stoot|stoten|\bbo(?:e|en)\b|windbo|spitze|rafale|racha|raffica|vindby|peak|fastest"
-        r"|\b(?:gst|fx|fxx|fhx|fhn|fhvec|wsf\d|mxspd)\b|direction|richt[iu]ng|retning|\b(?:w?dir|wd|deg)\b|°"
-        rf"|vector|component|rotor|rpm|generator|chill|temp|beaufort|\bbft\b|{_PRICE}"
+        r"|\b(?:gst|fx|fxx|fhx|fhn|fhvec|wsf\d|mxspd)\b|direction|richt[iu]ng|riktning|retning|\b(?:w?dir|wd|deg)\b|°"
+        rf"|vector|component|thrust|rotor|rpm|generator|chill|\brain|precip|humid|pressure|temp"
+        rf"|beaufort|\bbft\b|{_PRICE}"
     ),
     limits=(0, 75),
     usual=(0.5, 11),
@@ -98,8 +104,13 @@ PRODUCTION = Quantity(
     unit="MW",
     examples="kW, MW, kWh or MWh, or '20 MW' for capacity factors of a 20 MW farm",
     scale=OUTPUT,
-    words=r"produ[ck]|power|output|generat|energ|electricity|yield|leistung|erzeug|ertrag|opwek|vermogen|capacity factor",
-    other_words=rf"{_EXTREME}|reactive|kvar|theoretical|installed|nominal|rated|consum|verbr|\bload\b|demand|{_PRICE}",
+    words=(
+        r"produ[ck]|power|output|generat|energ|electricity|yield|capacity factor"
+        r"|leistung|erzeug|ertrag|opwek|vermogen"
+    ),
+    other_words=(
+        rf"{_EXTREME}|{_PRICE}|reactive|kvar|theoretical|installed|nominal|\brated|consum|verbr|\bload\b|demand"
+    ),
     limits=(-1e6, 1e6),
     usual=None,
 )

@@ -123,13 +123,12 @@ def candidates(numeric: Sequence[Column], quantity: Quantity) -> list[Column]:
     possible = [
         column
         for column in numeric
-        # One heading may give the units of a whole group: "Price (EUR/MWh, EUR/tCO2)".
         if not quantity.is_not_in(words[column]) and not quantity.is_not_in(fold(column.name))
     ]
     if quantity is HYDROGEN_PRICES:
         possible = [column for column in possible if names_hydrogen(words[column])] or possible
     likely = [column for column in possible if quantity.is_in(words[column])]
-    # Where a heading such as "Gust" or "Price" shows that columns are named, an unknown one is not taken.
+    # A lone column is taken, unless a legend describes it as something else.
     return likely or [column for column in possible if len(possible) > 1 or not column.legend]
 
 
@@ -154,7 +153,8 @@ def require_one_series(table: Table, times: Times, values: Sequence[Column], row
         if not is_place and repeats <= 0.02 * len(seconds):
             continue
         labels = column.take(rows)
-        names = [text for text in labels.texts if is_place is False or not is_missing(text)]
+        names = [text for text in labels.texts if not is_place or not is_missing(text)]
+        names = list({re.sub(r"\W", "", fold(name)): name for name in names}.values())
         if not 1 < len(names) <= max(2, len(seconds) / 3) or is_about_time(labels):
             continue
         if is_place and not labels.mostly(is_number):

@@ -35,8 +35,8 @@ def read_series(paths: Sequence[str], quantity: Quantity, choices: Choices) -> R
     named = [*(name for name, _ in choices.where), *choices.time_columns, *choices.columns]
     for path in dict.fromkeys(paths):
         table = load_table(path, choices.sheets)
-        found = {name for name in named if name in choices.columns or table.find(name)}
-        matched |= {name for name in found if name not in choices.columns or _has(table.find, name)}
+        found = {name for name in named if table.has(name)}
+        matched |= found
         headings += [column.name for column in table.columns]
         try:
             pieces += read_pieces(table, quantity, choices)
@@ -53,9 +53,7 @@ def read_series(paths: Sequence[str], quantity: Quantity, choices: Choices) -> R
         )
     filled = [piece for piece in pieces if len(piece.series)]
     if not filled:
-        covered = "; ".join(
-            f"{piece.source} covers {piece.account[3].removeprefix('period').strip()}" for piece in pieces[:5]
-        )
+        covered = "; ".join(f"{piece.source} covers {piece.covers}" for piece in pieces[:5])
         period = f"from {choices.first_day or 'the start'} to {choices.last_day or 'the end'}"
         raise InputError(f"there are no {quantity.noun} {period}: {covered}.")
     series, steps = combine(filled, quantity)
@@ -63,7 +61,7 @@ def read_series(paths: Sequence[str], quantity: Quantity, choices: Choices) -> R
     series.index = pd.DatetimeIndex(series.index).as_unit("ns")
     if assumed := [piece for piece in filled if piece.unit.assumed]:
         warn(
-            f"{assumed[0].source} does not state the whole unit of {assumed[0].column}, which is taken as "
+            f"{assumed[0].source} leaves the unit of {assumed[0].column} open, so it is taken as "
             f"{assumed[0].unit.unit.label}. State it with --{quantity.option}-unit."
         )
     series.attrs = {
@@ -74,13 +72,6 @@ def read_series(paths: Sequence[str], quantity: Quantity, choices: Choices) -> R
     if height := next((piece.height_m for piece in filled if piece.height_m), None):
         series.attrs["height_m"] = height
     return Reading(series, tuple(headings), frozenset(matched), frozenset(p.unit.currency for p in filled))
-
-
-def _has(find, name: str) -> bool:  # type: ignore[no-untyped-def]
-    try:
-        return find(name) is not None
-    except InputError:
-        return True
 
 
 def _report(pieces: Sequence[Piece], steps: Sequence[str], series: pd.Series, quantity: Quantity) -> str:

@@ -15,6 +15,8 @@ from ghp.history.reading.numbers import is_missing
 from ghp.history.reading.words import fold, listed, quoted
 
 _SAMPLE = 200
+# Full-width signs, and marks that take no room.
+_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(range(0x200B, 0x2010))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +66,16 @@ class Column:
 
 def column_of(name: str, remarks: str, legend: str, cells: NDArray[np.object_]) -> Column:
     codes, raw = pd.factorize(cells)
+    joined = "\0".join(["", *raw, ""])
+    if joined.isascii() and not any(dirt in joined for dirt in ("  ", " \0", "\0 ", "\t", "\n", '"', "'")):
+        return Column(name, remarks, legend, raw.tolist(), codes)
     merged, texts = pd.factorize(np.array([clean(text) for text in raw], dtype=object))
     return Column(name, remarks, legend, list(texts), merged[codes])
 
 
 def clean(cell: str) -> str:
     """The cell with single plain spaces, and without the quotes of ="..." or of a padded field."""
-    text = " ".join(cell.replace("\u200b", "").split())
+    text = " ".join((cell if cell.isascii() else cell.translate(_TO_ASCII)).split())
     if text.endswith(('"', "'")) and len(text) > 1 and text.removeprefix("=")[0] == text[-1]:
         return text.removeprefix("=")[1:-1].strip()
     return text
@@ -80,6 +85,7 @@ def clean(cell: str) -> str:
 class Table:
     source: str
     preamble: str
+    """With any notes under the table."""
     columns: tuple[Column, ...]
     lines: NDArray[np.intp]
     separator: str
@@ -92,11 +98,21 @@ class Table:
         place = f"{self.source}, {'line' if self.separator else 'row'} {self.lines[row]}"
         return InputError(f"{place}: {quoted(column.text(row))} in {quoted(column.name)} {problem}.")
 
+    def has(self, typed: str) -> bool:
+        return bool(self._matches(typed, ()))
+
     def find(self, typed: str, among: Sequence[Column] = ()) -> Column | None:
         """The column with this name, with these words in its heading, or at this place, counted from 1.
 
         Words that several headings share go to the one column of `among` that has them.
         """
+        found = self._matches(typed, among)
+        if len(found) > 1:
+            names = listed(column.name for column in found)
+            raise InputError(f"{self.source} has several columns like {quoted(typed)}: {names}. Name one.")
+        return found[0] if found else None
+
+    def _matches(self, typed: str, among: Sequence[Column]) -> list[Column]:
         words = re.compile(rf"(?<!\w){re.escape(fold(typed))}(?!\w)")
         tests: list[Callable[[Column], object]] = [
             lambda column: column.name == clean(typed),
@@ -106,13 +122,5 @@ class Table:
             lambda column: column in among and words.search(fold(column.heading)),
             lambda column: words.search(fold(column.heading)),
         ]
-        for test in tests if typed.strip() else ():
-            found = [column for column in self.columns if test(column)]
-            if len(found) > 1:
-                names = listed(column.name for column in found)
-                raise InputError(
-                    f"{self.source} has several columns like {quoted(typed)}: {names}. Name one."
-                )
-            if found:
-                return found[0]
-        return None
+        matches = ([column for column in self.columns if test(column)] for test in tests if typed.strip())
+        return next(filter(None, matches), [])

@@ -1,7 +1,7 @@
 """Give each row of a table its time, on the file's own clock."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -24,6 +24,7 @@ _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_DAYS_TO_EPOCH = 25569
 _END = re.compile(r"\b(?:end|ending|ende|to|until|bis|tot|eind\w*|fin|hasta|till?|slut\w*)\b|endtime|enddate")
 _START = re.compile(r"\b(?:start|begin|from|von|van)")
+_DELIVERY = re.compile("deliver|liefer|lever|valid|settlement")
 _UTC = re.compile(r"\b(?:utc|gmt|ut)\b(?! ?[-+] ?0?[1-9])")
 _PARTS = (
     re.compile(r"year|yr|yy|yyyy|jahr|jaar|ano|anno|annee|ar"),
@@ -100,12 +101,9 @@ def _choose(table: Table, columns: list[Column], day_first: bool | None) -> Time
     """Of several columns of dates, the finest; starts before ends, and local time before UTC."""
     most = max(len(column.texts) for column in columns)
     columns = [column for column in columns if len(column.texts) >= 0.9 * most]
-    for is_better in (
-        lambda words: not _END.search(words) or _START.search(words),
-        lambda words: re.search("deliver|liefer|lever|valid|settlement", words),
-        lambda words: not _UTC.search(words),
-    ):
-        columns = [column for column in columns if is_better(fold(column.heading))] or columns  # type: ignore[no-untyped-call]
+    columns = _best(columns, lambda words: not _END.search(words) or _START.search(words))
+    columns = _best(columns, _DELIVERY.search)
+    columns = _best(columns, lambda words: not _UTC.search(words))
     times = _from_text(table, columns[0], day_first)
     for other in columns[1:]:
         apart = np.abs(_from_text(table, other, day_first).seconds - times.seconds)
@@ -117,9 +115,12 @@ def _choose(table: Table, columns: list[Column], day_first: bool | None) -> Time
     return times
 
 
+def _best(columns: list[Column], is_better: Callable[[str], object]) -> list[Column]:
+    return [column for column in columns if is_better(fold(column.heading))] or columns
+
+
 def _from_text(table: Table, column: Column, day_first: bool | None) -> Times:
-    parts = [dates.split_stamp(text) or ("", "", "", False) for text in column.texts]
-    written, clocks, zones, intervals = zip(*parts, strict=True)
+    written, clocks, zones, intervals = dates.split_stamps(column.texts)
     distinct = [text for text in dict.fromkeys(written) if text]
     orders = dates.possible_orders(distinct)
     if len(orders) > 1 and day_first is None:
@@ -140,17 +141,13 @@ def _from_text(table: Table, column: Column, day_first: bool | None) -> Times:
     seconds = np.array([midnights.get(text) for text in written], dtype=float)
     seconds += np.array([since_midnight[text] for text in clocks], dtype=float)
     # Text that begins with a letter is a footer or a repeated header.
-    broken = np.isnan(seconds) & np.array([bool(re.match(r"\d+[-/.:\d]", text)) for text in column.texts])
-    if broken.any():
-        row = int(np.argmax(broken[column.codes]))
-        like = next(
-            text
-            for text, time in zip(column.texts, seconds, strict=True)
-            if not np.isnan(time) or broken.all()
-        )
-        raise table.refuse(column, row, f"is no valid date or time, unlike {quoted(like)}")
-    heading, used = fold(column.heading), {since_midnight[text] for text in clocks if text}
-    if sum(intervals) > len(intervals) / 2 or _START.search(heading):
+    unread = np.flatnonzero(np.isnan(seconds))
+    if broken := [code for code in unread if re.match(r"\d+[-/.:\d]", column.texts[code])]:
+        good = [column.texts[code] for code in np.flatnonzero(~np.isnan(seconds))[:1]]
+        row = int(np.argmax(np.isin(column.codes, broken)))
+        raise table.refuse(column, row, f"is no valid date or time, such as {listed(good or ['2024-01-31'])}")
+    heading, used = fold(column.heading), {time for text, time in since_midnight.items() if text}
+    if intervals > len(written) / 2 or _START.search(heading):
         marks = "start"
     else:
         marks = "end" if (DAY in used and 0 not in used) or (_END.search(heading) and len(used) > 1) else ""
@@ -186,6 +183,9 @@ def _from_parts(table: Table, pool: Sequence[Column]) -> Times | None:
         years = (at for at, c in enumerate(pool) if c.mostly(lambda text: re.fullmatch(r"(19|20)\d\d", text)))
         first = next(years, len(pool))
         columns = list(pool[first : first + 3])
+    day_of_year = next((c for c in pool if fold(c.name) in ("doy", "day of year", "yday")), None)
+    if columns and columns[0] and day_of_year and None in columns:
+        return _from_day_of_year(table, columns[0], day_of_year)
     if len(found := tuple(filter(None, columns))) < 3:
         return None
     year, month, day = (column.map(_plain_number) for column in found)
@@ -199,6 +199,13 @@ def _from_parts(table: Table, pool: Sequence[Column]) -> Times | None:
     if (broken := np.isnan(seconds) & ~np.isnan(year * day)).any():
         raise table.refuse(found[2], int(np.argmax(broken)), "makes no valid date with its year and month")
     return Times(found, seconds)
+
+
+def _from_day_of_year(table: Table, years: Column, days: Column) -> Times:
+    year, day = years.map(_plain_number), days.map(_plain_number)
+    if (broken := (day < 1) | (day > 365 + (year % 4 == 0)) | (year < 1901) | (year > 2099)).any():
+        raise table.refuse(days, int(np.argmax(broken)), "makes no valid date with its year")
+    return Times((years, days), (365 * (year - 1970) + (year - 1969) // 4 + day - 1) * DAY)
 
 
 def _from_counts(pool: Sequence[Column], trusted: bool) -> Times | None:

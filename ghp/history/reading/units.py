@@ -58,7 +58,9 @@ _CODES = "dkk nok sek chf pln czk huf ron bgn aud nzd cad jpy inr brl cny zar ua
 
 CURRENCY = Scale(
     {
-        _money(r"(?:euro? ?|€ ?)?(?<!per )(?:cents?|cts?)(?: ?€| eur)?|c ?€|c(?= ?/ ?kwh)"): Unit("ct", 0.01),
+        _money(
+            r"(?:euro? ?|€ ?)?(?<!per )(?:cents?|centimes?|cts?|snt)(?: ?€| eur)?|c ?€|c(?= ?/ ?kwh)"
+        ): Unit("ct", 0.01),
         _money(r"pence|p(?= ?/ ?kwh)"): Unit("pence", 0.01),
         _money(r"ore(?= ?/?(?:per )?kwh)"): Unit("øre", 0.01),
         "¢": Unit("¢", 0.01),
@@ -103,8 +105,11 @@ SPEED = Scale(
 _PREFIXES = {"k": ("k|kilo", 1e-3), "M": ("m|mega", 1.0), "G": ("g|giga", 1e3), "": ("", 1e-6)}
 OUTPUT = Scale(
     {
-        _word(rf"(?:{prefix})(?:w|watts?){ending}") + r"(?! ?/ ?m)": Unit(f"{label}W{hours}", factor)
-        for hours, ending in (("h", r"[ -]?(?:h|he|hours?)"), ("", "(?:el?|ac)?"))
+        _word(rf"(?:{prefix})(?:w|watts?){ending}") + r"(?! ?/ ?(?:m|kw))": Unit(f"{label}W{hours}", factor)
+        for hours, ending in (
+            ("", "(?:h ?/ ?h|el?|ac)?(?![ -]h(?:ours?)?\\b)"),
+            ("h", "[ -]?(?:h|he|hours?)"),
+        )
         for label, (prefix, factor) in _PREFIXES.items()
     }
 )

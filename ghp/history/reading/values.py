@@ -18,6 +18,11 @@ from ghp.history.reading.words import counted, fold, listed, quoted
 Floats = NDArray[np.float64]
 
 _MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, 9999.9, 99999, 999999)
+_OTHER_MONEY = re.compile(r"[(\[][^\s/()]{1,4} ?/")
+# The unit of the plant's size is not that of its output.
+_PLANT_SIZE = re.compile(
+    r"^.*(?:capacity|rated|rating|installed|nominal|size).*$", re.IGNORECASE | re.MULTILINE
+)
 _UNIT_COLUMN = re.compile(
     r"\b(?:units?|uom|currency|einheit|eenheid|unite|unidad|enhet|valuta|wahrung|devise)\b"
 )
@@ -33,23 +38,19 @@ class FoundUnit:
 def read_numbers(table: Table, column: Column, quantity: Quantity, decimal: str | None) -> Floats:
     """One number for each row, as written. NaN where the value is missing."""
     numerals = [numeral(text) for text in column.texts]
-    marks = _decimal_marks(table, column, numerals, quantity, decimal)
+    mark = _decimal_mark(table, column, numerals, quantity, decimal)
     numbers = np.full(len(numerals), np.nan)
     unknown = []
     for code, (text, number) in enumerate(zip(column.texts, numerals, strict=True)):
-        readings = {number.value(mark) for mark in marks} - {None} if number else set()
-        if len(readings) == 1:
-            numbers[code] = readings.pop()
-        elif is_missing(text):
-            continue
-        elif re.search(r"\d", text):
-            problem = (
-                "may have a decimal or a thousands mark; say which with --decimal"
-                if readings
-                else "is no number"
+        readings = {number.value("."), number.value(",")} - {None} if number else set()
+        if number and (len(readings) == 1 or (readings and mark)):
+            numbers[code] = number.value(mark) if mark and len(readings) > 1 else readings.pop()
+        elif re.search(r"\d", text) and not is_missing(text):
+            problem = "may have a decimal or a thousands mark. Say which with --decimal"
+            raise table.refuse(
+                column, int(np.argmax(column.codes == code)), problem if readings else "is no number"
             )
-            raise table.refuse(column, int(np.argmax(column.codes == code)), problem)
-        else:
+        elif not is_missing(text):
             unknown.append(code)
     if unknown:
         rows = np.flatnonzero(np.isin(column.codes, unknown))
@@ -60,28 +61,25 @@ def read_numbers(table: Table, column: Column, quantity: Quantity, decimal: str 
     return numbers[column.codes]
 
 
-def _decimal_marks(
+def _decimal_mark(
     table: Table, column: Column, numerals: Sequence[Numeral | None], quantity: Quantity, decimal: str | None
-) -> set[str]:
-    """The marks to try. With both, a number that they read differently is refused."""
+) -> str | None:
+    """The mark by which to read a number such as 1,234, if anything settles it."""
     proven = proven_marks(numerals)
-    if decimal and len(proven) != 1:
-        return {decimal}
+    if len(proven) == 1:
+        return proven.pop()
+    if decimal:
+        return decimal
     if proven:
-        return proven
+        return None if table.separator else ","  # In a workbook, the points are those of true numbers.
     if beside := proven_marks(numeral(text) for other in table.columns for text in other.sample):
-        return beside
+        return beside.pop() if len(beside) == 1 else None
     written = {mark for number in filter(None, numerals) for mark in ".," if mark in number.digits}
-    if table.separator == "," and written == {"."}:
-        return written
     # A price or a speed that has a mark in most rows is not in the thousands.
-    if (
-        quantity is not PRODUCTION
-        and len(written) == 1
-        and column.mostly(lambda text: re.search("[.,]", text))
-    ):
-        return written
-    return {".", ","}
+    is_small = quantity.usual is not None and column.mostly(lambda text: re.search("[.,]", text))
+    if len(written) == 1 and (is_small or (table.separator == "," and written == {"."})):
+        return written.pop()
+    return None
 
 
 def read_unit(
@@ -93,9 +91,8 @@ def read_unit(
         units = _typed_units(choices.unit, scales, quantity)
         for scale, unit in zip(scales, units, strict=True):
             if (stated := scale.find(column.heading)) and unit and unit not in stated:
-                warn(
-                    f"{table.source}: {option} is {choices.unit}, though the heading is {quoted(column.heading)}."
-                )
+                heading = quoted(column.heading)
+                warn(f"{table.source}: {option} is {choices.unit}, though the heading is {heading}.")
     else:
         units = [_stated_unit(table, column, scale, option) for scale in scales]
     measure = units[-1]
@@ -116,6 +113,13 @@ def read_unit(
                 f"State it with {option}: {quantity.examples}."
             )
         measure = Unit(quantity.unit.removeprefix("EUR/"), 1)
+    elif quantity.is_price and quantity.usual and units[0] is None:
+        size = float(np.nanmedian(np.abs(numbers)))
+        if _OTHER_MONEY.search(column.heading) or size * measure.factor > quantity.usual[1]:
+            raise InputError(
+                f"{table.source} gives no known currency for {quoted(column.name)}, with values around "
+                f"{size:.3g} per {measure.label}. State the unit with {option}: {quantity.examples}."
+            )
     if not quantity.is_price:
         return FoundUnit(measure, assumed=units[-1] is None)
     label = f"{money.label}/{measure.label}" + ("" if money.label in EURO else f" at {rate:g} EUR")
@@ -129,8 +133,8 @@ def _exchange_rate(table: Table, column: Column, money: Unit, rate: float | None
     if rate is None:
         whole = {"pence": "pound", "øre": "krone", "¢": "dollar"}.get(money.label, money.label)
         raise InputError(
-            f"{table.source}: {quoted(column.name)} is in {money.label}, but ghp counts in EUR. Give the euros "
-            f"per {whole} with --exchange-rate RATE, or 1 to read every EUR in ghp as {whole}."
+            f"{table.source}: {quoted(column.name)} is in {money.label}, but ghp counts in EUR. Give the "
+            f"euros per {whole} with --exchange-rate RATE, or 1 to read every EUR in ghp as {whole}."
         )
     return rate
 
@@ -162,21 +166,22 @@ def _stated_unit(table: Table, column: Column, scale: Scale, option: str) -> Uni
         for other in table.columns
         if _UNIT_COLUMN.search(fold(other.name)) and not other.mostly(is_number)
     ]
+    worded = (text for text in column.texts if not (text[-1:].isdigit() and text[:1].isdigit()))
     bracketed = " ; ".join(re.findall(r"[(\[][^)\]]*", column.heading))
+    # A column of units may belong to other values than these, so it yields to the heading.
     places = (
-        ("its cells", " ; ".join({number.unit for text in column.texts if (number := numeral(text))}), False),
+        ("its cells", " ; ".join({number.unit for text in worded if (number := numeral(text))}), False),
+        ("its heading", bracketed, True),
+        ("its heading", column.heading, False),
         (
             "its column of units",
             " ; ".join(text for other in unit_columns for text in other.texts[:50]),
             False,
         ),
-        ("its heading", bracketed, True),
-        ("its heading", column.heading, False),
         ("its legend", column.legend, True),
-        ("its preamble", table.preamble, True),
+        ("its preamble", _PLANT_SIZE.sub("", table.preamble), True),
     )
-    # A column of units may belong to other values than these, so it yields to the heading.
-    for place, text, in_prose in (places[0], *places[2:4], places[1], *places[4:]):
+    for place, text, in_prose in places:
         units = scale.find(text, in_prose=in_prose)
         if {unit.label for unit in units} == set(EURO):
             units = [unit for unit in units if unit.label == "ct"] if place == "its heading" else units

@@ -39,7 +39,7 @@ def read_sheets(content: bytes, path: str, wanted: Sequence[str]) -> dict[str, l
                 raise InputError(f"{path} has no sheet {listed(wanted)}, only {listed(book.sheetnames)}.")
             for sheet in sheets:
                 # Some programs state a wrong size, at which the rows would be cut off.
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
+                sheet.reset_dimensions()
             return {
                 sheet.title: [_texts(row) for row in sheet.iter_rows(values_only=True)] for sheet in sheets
             }
