@@ -55,7 +55,8 @@ def checked(series: object, name: str) -> pd.Series:
         raise InputError(f"{name} is a {type(series).__name__}, but must be a pandas Series indexed by time.")
     index = series.index
     if (unit := series.attrs.get("unit")) in _UNITS.values() and unit != _UNITS.get(name, unit):
-        raise InputError(f"{name} was read in {unit}, but must be in {_UNITS[name]}. Are two series swapped?")
+        # No error, since pandas keeps attrs through the arithmetic that turns wind into production.
+        warn(f"{name} was read in {unit}, but must be in {_UNITS[name]}. Are two series swapped?")
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     elif index.inferred_type in ("date", "datetime"):  # Also of mixed offsets, which pandas keeps as objects.

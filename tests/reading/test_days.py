@@ -82,6 +82,11 @@ def test_the_power_curve_comes_before_the_sum():
         daily_wind_production(calm_then_rated, scenario)
 
 
+def test_swapped_series_are_warned_of(tmp_path):
+    with pytest.warns(GhpWarning, match="swapped"):
+        daily_prices(read_wind(files(tmp_path, "Wind (m/s)", daily().abs() / 20)))
+
+
 def test_a_day_of_own_consumption_produces_nothing():
     assert daily_production(pd.Series([-0.01, 2], pd.period_range("2024-01-01", periods=2))).tolist() == [
         0,
