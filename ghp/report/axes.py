@@ -202,11 +202,12 @@ def spelled(value: object, digits: int = 6) -> str:
 
 
 def _table_columns(results: xr.Dataset, dim: str) -> list[Axis]:
-    return [
+    columns = [
         _axis(coord, dim)
         for name, coord in results.coords.items()
         if name != dim and coord.dims == (dim,) and "key" in coord.attrs
     ]
+    return sorted(columns, key=lambda column: (column.key != "setting", column.key))
 
 
 def _axis(coord: xr.DataArray, dim: str) -> Axis:

@@ -107,6 +107,8 @@ def make_room(panel: Axes, values: Floats, texts: Sequence[str], inches: float) 
     known = values[np.isfinite(values)]
     low, high = float(known.min(initial=0)), float(known.max(initial=0))
     span = high - low or 1.0
+    if low == high:
+        panel.set_xticks([0], ["0"])
     ends = np.fmax(values, 0)
     lengths = np.array(
         [len(text if np.isfinite(v) else "pending") for text, v in zip(texts, values, strict=True)]

@@ -109,10 +109,14 @@ def _parts_of_one(case: xr.Dataset) -> Figure:
 
 def _part_bars(results: xr.Dataset) -> Figure:
     values = {part: finished(results, part).values.ravel() for part in _PARTS}
-    texts = [[number(profit) for profit in values["expected_profit"]], *_prices(results)]
+    prices = [[""] * results["status"].size, *_prices(results)]
+    texts = [
+        [price or number(value) for price, value in zip(priced, values[part], strict=True)]
+        for part, priced in zip(_PARTS, prices, strict=True)
+    ]
     heading, labels = case_labels(results)
     height = max(len(labels) * marks.ROW_INCHES, 0.3 + 0.075 * min(len(heading), 30))
-    columns = 2 if marks.panel_inches(labels, 2) > 3 else 1
+    columns = 2 if marks.panel_inches(labels, 2) > 2.7 else 1
     figure = style.new_figure(len(_PARTS) // columns * (height + 0.65) + 0.8)
     panels = style.new_panels(figure, len(_PARTS), columns, sharey=True)
     for place, (panel, part, written) in enumerate(zip(panels, _PARTS, texts, strict=True)):
