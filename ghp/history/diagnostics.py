@@ -101,11 +101,13 @@ def _seasons(days: pd.Series, noun: str) -> Iterator[str]:
 
 
 def correlation(one: pd.Series, other: pd.Series) -> float | None:
-    """Over the days that both have, if those are enough to tell."""
-    both = pd.concat([one, other], axis=1, join="inner").to_numpy()
-    if len(both) < _SHORTEST_PART or (both.std(axis=0) <= 1e-9 * np.abs(both).max(axis=0)).any():
+    """Within calendar years, since the swings from year to year would hide it. None on too few days."""
+    both = pd.concat([one, other], axis=1, join="inner")
+    years = [year.to_numpy() for _, year in both.groupby(pd.DatetimeIndex(both.index).year)]
+    years = [year for year in years if (year.std(axis=0) > 1e-9 * np.abs(year).max(axis=0)).all()]
+    if sum(map(len, years)) < _SHORTEST_PART:
         return None
-    return float(np.corrcoef(both.T)[0, 1])
+    return float(np.average([np.corrcoef(year.T)[0, 1] for year in years], weights=list(map(len, years))))
 
 
 def _is_strong(found: float | None, one: pd.Series, other: pd.Series) -> bool:

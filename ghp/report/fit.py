@@ -169,7 +169,7 @@ def _against_prices(site: Site, name: str, label: str, panel: Axes) -> None:
     days = site.days[name]
     if "prices" in site.days and (found := correlation(days, site.days["prices"])) is not None:
         _dots(panel, *days.align(site.days["prices"], join="inner"))
-        _label(panel, f"Correlation {found:+.2f}; the model has 0", label, "Electricity price (EUR/MWh)")
+        _label(panel, f"Correlation {found:+.2f} within years; model 0", label, "Electricity price (EUR/MWh)")
     else:
         _over_time(panel, days.resample("MS").mean(), f"{name.capitalize()}: monthly means", label)
 

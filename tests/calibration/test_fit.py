@@ -171,5 +171,10 @@ def test_wind_that_lowers_the_price_is_warned_of():
     )
 
 
+def test_a_dear_year_does_not_hide_the_correlation():
+    wind = weibull()
+    assert list(output_flaws(wind, ar1() - 2 * wind + 300 * (wind.index.year == 2022), "wind"))
+
+
 def test_prices_per_kilogram_are_noticed():
     assert "looks like EUR/kg" in calibrate(hydrogen_prices=ar1() / 12).warnings[0]
