@@ -76,7 +76,7 @@ def efficient_table(results: xr.Dataset) -> Table:
             rows.append([first, *(str(column[case]) for column in labels), *amounts])
     titles = [style.title_of(results[name].attrs, name) for name in (_EXPECTED, _WORST)]
     return Table(
-        ["Case" if others else "Number", *(axis.title for axis in terms), *titles],
+        ["For" if others else "Number", *(axis.title for axis in terms), *titles],
         rows,
         "The efficient contracts. The worst 5% is simulated, so near ties may change with simulation.seed.",
     )
@@ -122,10 +122,20 @@ def _draw_frontier(panel: Axes, cases: xr.Dataset, numbered: bool) -> dict[str, 
     rings = panel.scatter(
         worst[best], expected[best], s=90, facecolors="none", edgecolors=style.INK, zorder=4
     )
-    panel.margins(0.07)
-    for rank, case in enumerate(best if numbered and len(best) <= _MOST_NUMBERED else (), 1):
-        point = worst[case], expected[case]
-        panel.annotate(str(rank), point, xytext=(5, 5), textcoords="offset points", fontsize=style.SMALL)
+    panel.margins(0.1)
+    if numbered and len(best) <= _MOST_NUMBERED:
+        # Fanned out from above to the right, as the frontier runs, so that near contracts keep apart.
+        for rank, (case, angle) in enumerate(zip(best, np.linspace(1.9, -0.3, len(best)), strict=True), 1):
+            panel.annotate(
+                str(rank),
+                (worst[case], expected[case]),
+                (22 * math.cos(angle), 22 * math.sin(angle)),
+                textcoords="offset points",
+                ha="center",
+                va="center",
+                fontsize=style.SMALL,
+                arrowprops={"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 5},
+            )
     return {"Efficient": rings}
 
 

@@ -61,7 +61,7 @@ def drivers_table(indices: xr.Dataset) -> Table:
         rows += [[*case, *about, *found] for about, *found in zip(_names(part), *cells, strict=True)]
     spread = "" if facets else f"{_spread(indices)}. "
     return Table(
-        [*(["Case"] if facets else []), "Key", "Range", *(f"{title} index" for title in _ORDERS.values())],
+        [*(["For"] if facets else []), "Key", "Range", *(f"{title} index" for title in _ORDERS.values())],
         rows,
         f"{indices.attrs['long_name']}. {spread}In brackets are {_confidence(indices)}",
         2 + bool(facets),

@@ -11,13 +11,14 @@ from matplotlib.figure import Figure
 from ghp.analysis.costs import COST_KEYS
 from ghp.model.arrays import Ints
 from ghp.report import marks, style
-from ghp.report.axes import axes_of, by_case, case_labels, finished, shortened, spelled, tidy
+from ghp.report.axes import Axis, by_case, columns_of, finished, shortened, spelled, tidy
 from ghp.report.sections import CannotDraw, Table
 from ghp.sweep.cases import DONE
 
 _MOST_PAIRS = 12
 _MOST_ROWS = 30
 _BEST_ROWS = 15
+_MOST_KEYS = 4
 _SCOPES = {"storage": "Storage alone", "plant": "Whole plant"}
 _PARTS = {"electrolyser": "Electrolyser", "tank": "Tank", "fuel_cell": "Fuel cell", "wind_farm": "Wind farm"}
 
@@ -26,8 +27,9 @@ def plot_investment(investment: xr.Dataset) -> Figure:
     """Operating profit beside annualised cost, of the storage and the whole plant. Takes `ghp.invest`."""
     investment = tidy_investment(investment)
     shown, note = _shown(investment, _MOST_PAIRS, _MOST_PAIRS)
-    heading, all_labels = case_labels(investment)
-    labels = [all_labels[case] for case in shown]
+    names = _case_columns(investment, shown)
+    heading = " · ".join(names)
+    labels = shortened([" · ".join(row) for row in zip(*names.values(), strict=True)], 48) or [""]
     status = investment["status"].values.ravel()[shown]
     figure = style.new_figure(max(0.36 * len(shown), 1.2) + 1.6)
     entries: dict[str, Artist] = {}
@@ -90,10 +92,10 @@ def investment_tables(investment: xr.Dataset) -> list[Table]:
 
     def returns(scope: str) -> dict[str, list[str]]:
         return {
-            "Investment (EUR)": cells(f"{scope}_investment"),
+            f"{scope.title()} investment (EUR)": cells(f"{scope}_investment"),
             "Operating profit (EUR/year)": cells(f"{scope}_operating_profit"),
             "Annualised cost (EUR/year)": cells(f"{scope}_annualised_cost"),
-            "Net profit (EUR/year)": cells(f"{scope}_net_profit"),
+            f"{scope.title()} net profit (EUR/year)": cells(f"{scope}_net_profit"),
             "NPV (EUR)": cells(f"{scope}_npv"),
             "IRR (%)": cells(f"{scope}_irr", 1, 100),
             "Payback (years)": cells(f"{scope}_payback", 1),
@@ -162,18 +164,27 @@ def costs_table(investment: xr.Dataset) -> Table:
 
 def _shown(investment: xr.Dataset, most: int, best: int) -> tuple[Ints, str]:
     """Places in the order of `ravel`: all of them, or else those of the best cases."""
-    net = finished(investment, "storage_net_profit").values.ravel()
+    # Not by the storage's profit, which is highest beside the contracts that cripple a farm without it.
+    net = finished(investment, "plant_net_profit").values.ravel()
     if net.size <= most:
         return np.arange(net.size), ""
-    ranked = np.argsort(-net, kind="stable")[: min(best, int(np.isfinite(net).sum()))]
-    return (
-        ranked,
-        f"Shown: the {len(ranked)} of {net.size:,} cases with the highest net profit of the storage.",
-    )
+    built = finished(investment, "storage_investment").values.ravel() > 0
+    among = np.flatnonzero(built if built.any() else np.isfinite(net))
+    ranked = among[np.argsort(-net[among], kind="stable")[:best]]
+    which = f"{len(ranked)} {'with storage ' * bool(built.any())}whose whole plant nets most"
+    return ranked, f"Shown, of {net.size:,} cases: the {which}."
 
 
 def _case_columns(investment: xr.Dataset, shown: Ints) -> dict[str, list[str]]:
     return {
-        axis.title: by_case(investment, axis, shortened(axis.labels))[shown].tolist()
-        for axis in axes_of(investment)
+        column.title: by_case(investment, column, shortened(column.labels))[shown].tolist()
+        for column in _naming_columns(investment)
     }
+
+
+def _naming_columns(investment: xr.Dataset) -> list[Axis]:
+    """The swept keys. Rows that set many keys go by their own name or number."""
+    columns = columns_of(investment)
+    if len(columns) <= _MOST_KEYS:
+        return columns
+    return columns_of(investment.reset_coords(drop=True))

@@ -63,8 +63,9 @@ def plot_sizing(investment: xr.Dataset) -> Figure:
     ticks = [step * linear for step in (-30, -10, -3, -1, 0, 1, 3, 10, 30) if abs(step) * linear <= reach]
     figure.axes[-1].set_yticks(ticks)
     figure.axes[-1].minorticks_off()
+    answer = () if others else _verdict(investment, sizes)
     return marks.finish(
-        figure, investment, "Blue pays and red does not. A frame marks the best size, if any pays."
+        figure, investment, "Blue pays, and a frame marks the best size if any does.", *answer
     )
 
 
