@@ -11,6 +11,7 @@ from ghp.errors import InputError, warn
 from ghp.sweep.axes import shape_of
 from ghp.sweep.batches import evaluate_case
 from ghp.sweep.cases import DONE
+from ghp.sweep.disk import folder_id
 from ghp.sweep.plan import Plan, make_plan
 from ghp.sweep.preview import preview
 from ghp.sweep.progress import checking_reporter, say
@@ -61,16 +62,16 @@ def open_results(store: PathLike) -> xr.Dataset:
 
     All is read into memory, except daily figures of over 250 MB, which are read when they are used.
     """
-    path = find_store(store)
     while True:
-        folder = path.stat().st_ino
+        path = find_store(store)
+        folder = folder_id(path)
         try:
             results = _snapshot(path)
         except InputError:
-            if path.stat().st_ino == folder:
+            if folder_id(path) == folder:
                 raise
         # Growing puts a new folder in the store's place.
-        if path.stat().st_ino == folder:
+        if folder_id(path) == folder:
             return results
 
 

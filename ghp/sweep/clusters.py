@@ -195,6 +195,10 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _remote_client(stack: ExitStack, address: str) -> "Client":
+    from distributed.utils import silence_logging_cmgr
+
+    # Dask would log a traceback for a lost scheduler, which ghp reports itself.
+    stack.enter_context(silence_logging_cmgr(logging.CRITICAL))
     try:
         client = _connect(stack, address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -203,8 +207,9 @@ def _remote_client(stack: ExitStack, address: str) -> "Client":
             f"no Dask scheduler answers at cluster.address={address} ({str(cause).rpartition('>: ')[2]}). "
             "Check that it runs, its address such as tcp://HOST:8786, and for tls:// Dask's certificates."
         ) from None
-    if "dashboard" in client.scheduler_info().get("services", {}):
-        say(f"Dashboard, if the scheduler has it on: {client.dashboard_link}")
+    with suppress(Exception):
+        if client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.http_application.applications != []):
+            say(f"Dashboard: {client.dashboard_link}")
     return client
 
 

@@ -1,8 +1,11 @@
 """`python -m ghp.sweep`, also known as `ghp sweep`."""
 
+import atexit
+import gc
 import signal
 import sys
 import threading
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -29,32 +32,41 @@ def main(argv: Sequence[str], task: "Task | None" = None) -> int:
     """`task` turns a scenario into figures; by default it solves and simulates."""
     parser = _parser()
     arguments = parser.parse(argv)
-    if arguments.help:
-        from ghp.sweep.help import keys_help
+    if arguments.resolve and not arguments.cfg:
+        raise InputError("--resolve needs --cfg job.")
+    with _termination_as_interrupt():
+        with _rare_collections():
+            if arguments.help:
+                from ghp.sweep.help import keys_help
 
-        print(f"{parser.format_help()}\n{keys_help(arguments.config_dir)}")
-        return DONE
+                print(f"{parser.format_help()}\n{keys_help(arguments.config_dir)}")
+                return DONE
+            if (plan := _plan(arguments)) is None:
+                return DONE
+            if len(plan.problems) == 1:
+                return _run(plan, task)
+        return _run(plan, task)
 
+
+def _plan(arguments: Namespace) -> "Plan | None":
+    """None if the command only asks to see the config or the plan."""
     from ghp.sweep.plan import make_plan
     from ghp.sweep.progress import checking_reporter
     from ghp.sweep.request import read_request
 
-    if arguments.resolve and not arguments.cfg:
-        raise InputError("--resolve needs --cfg job.")
-    with _termination_as_interrupt():
-        request = read_request(arguments.overrides, arguments.config_dir, arguments.multirun)
-        if arguments.cfg:
-            from ghp.sweep.help import config_text
+    request = read_request(arguments.overrides, arguments.config_dir, arguments.multirun)
+    if arguments.cfg:
+        from ghp.sweep.help import config_text
 
-            print(config_text(request, arguments.resolve), end="")
-            return DONE
-        plan = make_plan(request, checking_reporter())
-        if request.options.dry_run:
-            from ghp.sweep.preview import preview
+        print(config_text(request, arguments.resolve), end="")
+        return None
+    plan = make_plan(request, checking_reporter())
+    if request.options.dry_run:
+        from ghp.sweep.preview import preview
 
-            print(preview(plan))
-            return DONE
-        return _run(plan, task)
+        print(preview(plan))
+        return None
+    return plan
 
 
 def _parser() -> Parser:
@@ -103,3 +115,16 @@ def _termination_as_interrupt() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Imports make many objects and no garbage. Searching them, also at exit, is 1/4 of a short run."""
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)

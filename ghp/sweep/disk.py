@@ -65,6 +65,14 @@ def replacing(store: Path) -> Iterator[Path]:
         _recover(store)
 
 
+def folder_id(store: Path) -> int | None:
+    """Changes when another folder takes the store's place."""
+    try:
+        return store.stat().st_ino
+    except FileNotFoundError:
+        return None
+
+
 def readable_copy(store: Path) -> Path:
     """The store, or what it was before a replacement that was cut short between its two renames."""
     previous = _beside(store, "previous")

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Self
 
 import numpy as np
@@ -25,16 +26,19 @@ class Recorder:
         self._wake = threading.Event()
         self._closing = False
         self._error: Exception | None = None
-        self._thread = threading.Thread(target=self._keep_writing, name="ghp-recorder")
+        self._stopped = threading.Event()
 
     def __enter__(self) -> Self:
-        self._thread.start()
+        threading.Thread(target=self._keep_writing, name="ghp-recorder", daemon=True).start()
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._closing = True
         self._wake.set()
-        self._thread.join()
+        while not self._stopped.is_set():
+            # A second Ctrl-C must not free the store's lock under the last write.
+            with suppress(KeyboardInterrupt):
+                self._stopped.wait()
         self.check()
 
     def add(self, cells: Cells, outcome: Outcome) -> None:
@@ -64,6 +68,8 @@ class Recorder:
                 self._write(taken)
         except Exception as error:
             self._error = error
+        finally:
+            self._stopped.set()
 
     def _write(self, outcomes: Sequence[tuple[int, Outcome]]) -> None:
         if done := {cell: outcome for cell, outcome in outcomes if not isinstance(outcome, str)}:

@@ -23,7 +23,7 @@ from ghp.solver.variables import DIMENSIONS, FIRST_VALUE, VARIABLES, Variable
 from ghp.sweep.axes import Axis, Row, shape_of
 from ghp.sweep.cases import DONE, FAILED
 from ghp.sweep.coordinates import coordinates_of
-from ghp.sweep.disk import readable_copy, real_path, write_file
+from ghp.sweep.disk import folder_id, readable_copy, real_path, write_file
 
 FORMAT_VERSION = 1
 # What only ghp needs to resume and grow the store. xarray passes over subgroups.
@@ -97,6 +97,7 @@ class Store:
 
     def __init__(self, path: Path, durable: bool = True) -> None:
         self.path = path
+        self._folder_id = folder_id(path)
         self.attrs: dict[str, Any] = json.loads((path / ".zattrs").read_bytes())
         check_format(self.attrs, path)
         folder = _Folder(path)
@@ -177,6 +178,9 @@ class Store:
             block = np.asarray(self._array(name)[region])
         except (KeyError, ValueError, RuntimeError) as error:
             raise self._damaged(name, error) from None
+        finally:
+            if folder_id(self.path) != self._folder_id:
+                raise InputError(f"{self.path} grew or was replaced while it was being read. Try again.")
         return np.array(block, dtype=float if name in VARIABLES else object)
 
     def _damaged(self, part: str, error: Exception) -> InputError:

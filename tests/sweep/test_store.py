@@ -128,6 +128,14 @@ def test_a_reader_gets_no_figure_of_a_case_that_is_being_written(loaded_bytes, s
     assert results.mean_stock.units == "MWh"
 
 
+def test_a_store_that_grows_under_a_reader_is_never_misread(sweep):
+    sweep("ppa.price=20,30", "electricity.mean=1,2")
+    reader = store.open_store("x.zarr")
+    sweep("ppa.price=10,20,30", "electricity.mean=1,2")
+    with pytest.raises(ghp.InputError, match="while it was being read"):
+        reader.read("expected_profit")
+
+
 def test_failures_in_python_are_a_warning(monkeypatch):
     monkeypatch.setattr(api, "evaluate_case", lambda scenario, threads: 1 / 0)
     with pytest.warns(ghp.GhpWarning, match="ZeroDivisionError"):
