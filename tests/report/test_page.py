@@ -91,7 +91,8 @@ def test_a_browser_shows_every_figure_and_fits_the_page_in_its_window(page, tmp_
         """<iframe src="report.html" width="900" onload="
         const page = this.contentDocument, root = page.documentElement;
         const shown = [...page.images].filter(image => image.naturalWidth > 500).length;
-        document.title = `${shown} shown, ${root.scrollWidth - root.clientWidth} over, ${page.title}`"></iframe>"""
+        const over = root.scrollWidth - root.clientWidth;
+        document.title = `${shown} shown, ${over} over, ${page.title}`"></iframe>"""
     )
     quiet = "gpu quic background-networking component-update sync"
     flags = ["--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet.split())]
