@@ -1,4 +1,4 @@
-"""The store's one writer: a thread that saves finished cases about once a second."""
+"""The store's one writer: a thread that saves finished cases every two seconds."""
 
 import threading
 import time
@@ -11,7 +11,7 @@ import numpy as np
 from ghp.sweep.batches import Figures, Outcome
 from ghp.sweep.store import Cells, Store, fitted, values_per_case
 
-_SECONDS_BETWEEN_WRITES = 1.0
+_SECONDS_BETWEEN_WRITES = 2.0
 _MOST_WAITING_VALUES = 8_000_000
 
 

@@ -73,7 +73,8 @@ def test_a_command_imports_only_what_it_needs(arguments, absent):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_run_keeps_whole_cases_leaves_no_worker_and_resumes(number, start, command):
-    driver = start("tests.sweep.tasks", *SLOW, "cluster.workers=2")
+    dashboard = number == signal.SIGTERM
+    driver = start("tests.sweep.tasks", *SLOW, "cluster.workers=2", f"cluster.dashboard={dashboard}")
     wait_until(some_are_done)
     family = [driver, *driver.children(recursive=True)]
     listening = [c.laddr.ip for p in family for c in p.net_connections() if c.status == psutil.CONN_LISTEN]
@@ -85,6 +86,7 @@ def test_a_stopped_run_keeps_whole_cases_leaves_no_worker_and_resumes(number, st
     (os.killpg if number == signal.SIGINT else os.kill)(driver.pid, number)
     _, err = driver.communicate()
     wait_until(lambda: not any(map(is_alive, family)))
+    assert ("Dashboard: http://127.0.0.1:" in err) == dashboard
     if number != signal.SIGKILL:
         assert driver.returncode == 130
         assert "Traceback" not in err and "is kept" in err
