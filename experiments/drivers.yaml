@@ -12,7 +12,7 @@ overrides:
   - wind.shear_exponent=interval(0.06,0.14)
   - ppa.price=interval(26,44)
   - ppa.volume_mwh=interval(0,57)
-  # A small tank and short price chains keep each solve quick. The tank's steps stay the same in all cases.
+  # A small tank and short price chains keep each solve quick. A fixed step spares the design jumps.
   - plant.tank_mwh=200
   - grid.tank_steps_per_unit=4
   - grid.electricity_levels=7

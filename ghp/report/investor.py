@@ -18,7 +18,7 @@ from ghp.report.sections import CannotDraw, Chart, Section
 from ghp.report.sizing import plot_sizing, size_axes, sizing_verdicts
 
 # Each case may need a solve of its farm without storage.
-_MOST_CASES_UNASKED = 20_000
+_MOST_CASES_UNASKED = 5_000
 _NET = "storage_net_profit"
 
 
@@ -38,11 +38,12 @@ def investor_sections(results: xr.Dataset) -> list[Section]:
 def study_sections(results: xr.Dataset) -> list[Section]:
     """Those of sizing, contract risk and drivers that the axes call for. One that cannot be made says why."""
     costed, sampled = _NET in results, is_saltelli(results)
+    has_storage = costed and results[_NET].fillna(0).any()
     studies: list[tuple[object, str, Callable[[xr.Dataset], Section]]] = [
         (costed and size_axes(results), "Sizing", _sizing),
         (contract_axes(results), "Contract risk", _contracts),
         (sampled, "Drivers of expected profit", partial(_drivers, variable="expected_profit")),
-        (sampled and costed, "Drivers of the storage's net profit", partial(_drivers, variable=_NET)),
+        (sampled and has_storage, "Drivers of the storage's net profit", partial(_drivers, variable=_NET)),
     ]
     sections = []
     for title, build in ((title, build) for wanted, title, build in studies if wanted):
