@@ -101,7 +101,7 @@ def study_site(site: str, overrides: Sequence[str]) -> Site:
 
 
 def graded(miss: float) -> str:
-    """A miss as a share: of the amount, or for a gain in per cent, of the profit that it is gained on."""
+    """`miss` is a share of the figure claimed."""
     return "holds" if abs(miss) <= 0.01 else "nearly" if abs(miss) <= 0.05 else "fails"
 
 
@@ -120,7 +120,7 @@ Finding = tuple[str, str]  # the verdict, and the figures behind it
 def gain(better: str, worse: str, published: float) -> Callable[[Site], Finding]:
     def check(site: Site) -> Finding:
         found = site.table.expected_profit[better] / site.table.expected_profit[worse] - 1
-        return graded(found - published), f"{number(100 * found, 1, '+')}%"
+        return graded(found / published - 1), f"{number(100 * found, 1, '+')}%"
 
     return check
 
@@ -155,6 +155,14 @@ def efficiency_gains(site: Site) -> Finding:
     others = gains.drop(OFFTAKE)
     verdict = judged(gains[OFFTAKE] > others.max())
     return verdict, f"C gains {span(gains[OFFTAKE] / 1000)} thousand EUR, the others {span(others / 1000)}"
+
+
+def relative_efficiency_gains(site: Site) -> Finding:
+    gains = 100 * (site.table.efficiency_gain / site.table.expected_profit).dropna()
+    others = gains.drop(OFFTAKE)
+    return judged(
+        gains[OFFTAKE] > others.max()
+    ), f"C gains {span(gains[OFFTAKE])}%, the others {span(others)}%"
 
 
 def market_with_efficiency(site: Site) -> Finding:
@@ -200,6 +208,7 @@ CLAIMS: dict[str, Callable[[Site], Finding]] = {
     "An offtake matches D(B) at 11 to 13 EUR/MWh above the mean electricity price": break_even_margin,
     "A larger PPA stops paying earlier under offtake than under A and B": tipping_point,
     "From a round trip of 0.5 to 0.9, the offtake settings gain most": efficiency_gains,
+    "The same, with each gain as a share of the setting's profit": relative_efficiency_gains,
     "Over that range, market profit rises under B but not under A": market_with_efficiency,
     "A holds more stock in summer (June to August) than in winter (December to February)": summer_stock,
     "The wind causes that: most of it must then remain when the horizon is `ongoing`": summer_wind,
@@ -233,6 +242,7 @@ def page(sites: dict[str, Site], overrides: Sequence[str]) -> str:
         other_events_miss=events.drop("D_B").to_numpy().max(),
         implied_unit=lost_profit / ((PAPER.break_even[OFFTAKE] - 35) * PAPER.sold[OFFTAKE]),
         claims={claim: [check(sites[name]) for name in SITES] for claim, check in CLAIMS.items()},
+        simulation=scenarios_of(fitted.settings).values[0].simulation,
         overrides=overrides,
     )
 
