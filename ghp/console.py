@@ -1,6 +1,7 @@
 """What all commands share: option parsing, messages on standard error, and exit codes."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -38,6 +39,9 @@ class Parser(argparse.ArgumentParser):
 
 def run_command(command: Callable[[Sequence[str]], int], argv: Sequence[str]) -> int:
     """Run a command with one-line warnings and errors, and return its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label that the terminal's encoding lacks must not cost the results.
+        sys.stdout.reconfigure(errors="backslashreplace")
     show_other = warnings.showwarning
     shown: set[str] = set()
 

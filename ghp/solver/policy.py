@@ -33,7 +33,8 @@ class Policy:
         """Expected later profit in EUR at the end of `day`, less any PPA penalty that then falls due.
 
         Days count from 1. The axes are [electricity level, hydrogen level, units owed, steps in stock].
-        Under `horizon.end=ongoing` only differences have meaning. Going through the days in order is fastest.
+        Under `horizon.end=ongoing` only differences have meaning, between stocks that the plant can reach.
+        Going through the days in order is fastest.
         """
         layout = self.induction.layout
         if not 1 <= day <= layout.days:
@@ -60,6 +61,8 @@ def solve_lattice(lattice: Lattice, threads: int | None = None) -> Policy:
     threads = threads or usable_cores()
     induction = Induction(lattice, threads)
     final = np.zeros((*induction.layout.day_shape[:2], lattice.steps.tank + 1))
+    # Without an electrolyser the stock never rises. Waiting for fuller tanks to drain would take many rounds.
+    reachable = (lattice.steps.tank if lattice.steps.most_up else lattice.steps.initial_stock) + 1
     for rounds in range(1, _MOST_ROUNDS + 1):
         gain = induction.run(final) - final
         at_start = gain[:, :, lattice.steps.initial_stock]
@@ -67,13 +70,14 @@ def solve_lattice(lattice: Lattice, threads: int | None = None) -> Policy:
         if not math.isfinite(profit):
             raise InputError("the profit overflows. Check the prices, penalties and volumes for a typo.")
         # The true gain of a round lies between the least and the greatest over the states.
-        if lattice.scenario.horizon.end == "stop" or np.ptp(gain) <= max(
+        spread = np.ptp(gain[:, :, :reachable])
+        if lattice.scenario.horizon.end == "stop" or spread <= max(
             _SETTLED_EUR, _SETTLED_SHARE * abs(profit)
         ):
             return Policy(lattice.scenario, profit, lattice, rounds, threads, induction)
         # Half steps settle a plant that would otherwise cycle through its states for ever.
         final += (gain - profit) * (1 if rounds < _DAMP_AFTER_ROUNDS else 0.5)
     raise RuntimeError(
-        f"under horizon.end=ongoing the gain still differs by {np.ptp(gain):.2f} EUR between states after "
+        f"under horizon.end=ongoing the gain still differs by {spread:.2f} EUR between states after "
         f"{_MOST_ROUNDS} rounds. Try a longer horizon.days."
     )

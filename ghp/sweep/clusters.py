@@ -108,7 +108,7 @@ def open_runner(work: Work, cluster: Cluster, client: "Client | None", has_faile
 def dashboard_options(cluster: Cluster) -> dict[str, Any]:
     """Dask's HTTP server always runs, and by default on every interface."""
     if cluster.dashboard and find_spec("bokeh") is None:
-        raise InputError("cluster.dashboard=true needs bokeh. Install it with pip install 'ghp[dashboard]'.")
+        raise InputError("cluster.dashboard=true needs bokeh. Install it with pip install bokeh.")
     return {"dashboard": cluster.dashboard, "dashboard_address": "127.0.0.1:0"}
 
 

@@ -100,7 +100,7 @@ def _noting_refusals(job_class: Any, note: Callable[[str], None]) -> Any:
 def _cluster_class(cluster: Cluster) -> Any:
     if find_spec("dask_jobqueue") is None:
         raise InputError(
-            f"cluster={cluster.kind} needs dask-jobqueue. Install it with pip install 'ghp[cluster]'."
+            f"cluster={cluster.kind} needs dask-jobqueue. Install it with pip install dask-jobqueue."
         )
     from dask_jobqueue import PBSCluster, SLURMCluster
 

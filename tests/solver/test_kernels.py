@@ -95,6 +95,15 @@ def test_ongoing_settles_for_a_plant_without_chance():
     assert ghp.solve(scenario).expected_profit == pytest.approx(28.5 * (35 - 41.18 / 0.5), abs=0.01)
 
 
+def test_a_tank_that_cannot_be_filled_adds_neither_gain_nor_rounds():
+    ongoing = ("horizon.days=28", "horizon.end=ongoing", "grid.electricity_levels=3")
+    unfilled, alone = (
+        ghp.solve(loaded(*ongoing, plant)) for plant in ("plant.electrolyser_mw=0", "setting=E")
+    )
+    assert unfilled.expected_profit == pytest.approx(alone.expected_profit, abs=0.01)
+    assert unfilled.rounds == alone.rounds
+
+
 def test_a_limit_typed_as_huge_acts_as_none():
     keys = ("plant.cable_mw", "plant.electrolyser_mw", "plant.fuel_cell_mw", "hydrogen.max_sale_mwh")
     small = loaded("horizon.days=9", "plant.tank_mwh=200", "electricity.mean=5", "simulation.replications=20")

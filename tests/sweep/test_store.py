@@ -13,7 +13,7 @@ from ghp.cli import main as ghp_command
 from ghp.csvfile import write_csv
 from ghp.scenario.files import ConfigFolders
 from ghp.scenario.schema import KEYS
-from ghp.solver.variables import VARIABLES
+from ghp.solver.variables import MODEL_VERSION, VARIABLES
 from ghp.sweep import api, case_dims, scenarios_of, store
 from ghp.sweep.help import default_values
 from ghp.sweep.options import RUN_KEYS
@@ -150,6 +150,18 @@ def test_a_store_of_format_1_opens_and_shows(show):
     assert results.status.values.tolist() == [["done", "done"], ["done", "done"]]
     assert scenarios_of(results.sel(setting="E", ppa_price=40)).item().ppa.price == 40
     assert f"{results.expected_profit.max().item():,.0f}" in show("x.zarr")[1]
+
+
+def test_the_model_computes_as_it_did_unless_its_version_was_raised():
+    """After raising MODEL_VERSION, point this at a store made by the new model."""
+    shutil.unpack_archive(Path(__file__).with_name("format_1.zarr.zip"), "x.zarr")
+    results = ghp.open_results("x.zarr")
+    assert results.model_version == MODEL_VERSION
+    for setting in results.setting.values:
+        stored = results.sel(setting=setting, ppa_price=40)
+        for name, figure in ghp.simulate(ghp.solve(scenarios_of(stored).item())).data_vars.items():
+            own_part = stored[name][tuple(map(slice, figure.shape))]
+            np.testing.assert_allclose(figure, own_part, rtol=1e-9, atol=1e-6, err_msg=name)
 
 
 def test_show_prints_progress_results_and_failures(sweep, show):
