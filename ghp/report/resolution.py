@@ -48,7 +48,7 @@ def plot_resolution(results: xr.Dataset) -> Figure:
     if not shown:
         raise CannotDraw("no case differs from the default lattice in one grid key alone.")
     figure = style.new_figure(4.2 if len(shown) <= 3 else 7)
-    panels = style.new_panels(figure, len(shown), min(len(shown), 3), sharey=True)
+    panels = style.new_panels(figure, len(shown), min(len(shown), 3))
     by_setting = len({points[0].colour for points in groups.values()}) > 1
     entries: dict[str, Artist] = {}
     for panel, (keys, title) in zip(panels, shown.items(), strict=True):
@@ -68,8 +68,10 @@ def plot_resolution(results: xr.Dataset) -> Figure:
         marks.name_axis(panel.yaxis, _CHANGE, 30)
     if len(entries) > 1:
         style.add_legend(figure, entries, heading)
-    note = "The lattice gets finer to the right. Each panel holds the other keys at their defaults."
-    return marks.finish(figure, results, note)
+    note = "Finer is to the right. Each panel has its own scale, and holds the other keys at their defaults."
+    rounded_up = any(case.grid.production_rounding == "up" for _, case in each_scenario(results))
+    bias = "Where production is rounded up, a smaller unit also adds less wind."
+    return marks.finish(figure, results, note, bias if rounded_up and (_UNIT,) in shown else "")
 
 
 def resolution_section(results: xr.Dataset) -> Section:
