@@ -5,24 +5,24 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ghp.model.arrays import Floats, Ints
 from ghp.model.lattice import Lattice
 from ghp.model.prices import PriceChain
 from ghp.model.rules import Flows, effort, electricity_flows
-from ghp.solver.kernels import forward
-from ghp.solver.kernels.forward import Course, Herd, Tally
+from ghp.solver.kernels.forward import Course, Tally, Walker, run_days
+from ghp.solver.kernels.herd import FIELDS, GAS_LEVEL, POWER_LEVEL, STOCK, Chance, Herd, Law, law_of
 from ghp.solver.kernels.terms import aligned
-from ghp.solver.layout import LANES, round_up
 from ghp.solver.policy import Policy
 from ghp.solver.threads import team_for
 
 _HISTORIES_PER_THREAD = 5000
-_HISTORY_DAYS_PER_CALL = 50_000
+_HISTORY_DAYS_PER_CALL = 2_000_000
 
 
 class Histories:
-    """The draws depend on the seed, the number of histories and the day alone, so cases share them."""
+    """The draws depend on the seed, the history's number and the day alone, so cases share them."""
 
     def __init__(self, policy: Policy) -> None:
         self._policy = policy
@@ -33,13 +33,13 @@ class Histories:
 
         steps = policy.lattice.steps
         self.profit = np.zeros(count)
-        self.state = np.zeros((count, forward.STATE_COLUMNS), np.int32)
-        self.state[:, forward.POWER_LEVEL] = steps.electricity_levels
-        self.state[:, forward.GAS_LEVEL] = steps.hydrogen_levels
-        self.state[:, forward.STOCK] = steps.initial_stock
+        self.state = np.zeros((count, FIELDS), np.uint32)
+        self.state[:, POWER_LEVEL] = steps.electricity_levels
+        self.state[:, GAS_LEVEL] = steps.hydrogen_levels
+        self.state[:, STOCK] = steps.initial_stock
         parts = max(1, min(policy.threads, count // _HISTORIES_PER_THREAD))
         edges = [count * part // parts for part in range(parts + 1)]
-        self._herds = [self._herd(first, end) for first, end in pairwise(edges)]
+        self._walkers = [self._walker(first, end) for first, end in pairwise(edges)]
 
     def live_year(self) -> Floats:
         """Go once through the horizon, and return each history's profit."""
@@ -51,41 +51,52 @@ class Histories:
     def advance(self, days_at_once: int) -> Iterator[int]:
         """Go once through the horizon, pausing to yield the number of days done."""
         induction = self._policy.induction
-        with team_for(self._herds) as run_all:
+        with team_for(self._walkers) as run_all:
             for segment in range(induction.layout.segments):
                 days = induction.days_of(segment)
                 for day in days[::days_at_once]:
                     count = min(days_at_once, days.stop - day)
-                    draws = self._random.random((count, 3, len(self.profit)))
+                    keys = self._random.bit_generator.random_raw(count)
                     with induction.evenings(segment) as evenings:
-                        run_all(partial(self._run, evenings[day - days.start :], day, draws))
+                        run_all(partial(self._run, evenings[day - days.start :], day, keys))
                     yield day + count
 
     def take_tally(self) -> Tally:
         """The counts since the last call."""
-        total = Tally._make(map(sum, zip(*(herd.tally for herd in self._herds), strict=True)))
-        for herd in self._herds:
-            for counts in herd.tally:
+        total = Tally._make(map(sum, zip(*(walker.tally for walker in self._walkers), strict=True)))
+        for walker in self._walkers:
+            for counts in walker.tally:
                 counts.fill(0)
-        return total
+        return total._replace(visits=total.visits.reshape(self._policy.induction.layout.action_shape))
 
-    def _run(self, evenings: Floats, day: int, draws: Floats, herd: Herd) -> None:
-        forward.run_days(self._course, herd, evenings, day, draws)
+    def _run(self, evenings: Floats, day: int, keys: NDArray[np.uint64], walker: Walker) -> None:
+        run_days(self._course, walker, evenings, day, keys)
 
-    def _herd(self, first: int, end: int) -> Herd:
+    def _walker(self, first: int, end: int) -> Walker:
         steps, layout = self._policy.lattice.steps, self._policy.induction.layout
         pairs = steps.electricity_levels * steps.hydrogen_levels
         counted_days = layout.days if self._policy.scenario.simulation.stock_distribution else 0
-        shapes = (layout.action_shape, steps.hydrogen_levels, 3, layout.days, (counted_days, steps.tank + 1))
-        return Herd(
+        shapes = (
+            self._course.cash.shape,
+            steps.hydrogen_levels,
+            3,
+            layout.days,
+            (counted_days, steps.tank + 1),
+        )
+        debts = steps.most_owed_units + 1
+        herd = Herd(
             first=first,
-            state=self.state[first:end],
+            state=self.state[first:end].reshape(-1),
             profit=self.profit[first:end],
+            order=np.zeros(end - first, np.uint32),
+            debts=debts,
+            ends=np.zeros(pairs * debts, np.uint32),
+        )
+        return Walker(
+            herd=herd,
             tally=Tally(*(np.zeros(shape, np.int64) for shape in shapes)),
-            order=np.zeros(end - first, np.int32),
-            group_ends=np.zeros(pairs, np.int64),
-            group_owed=np.zeros(pairs, np.int64),
-            rows=aligned(steps.most_owed_units + 1, self._course.terms.row_size, fill=-np.inf),
+            rows=aligned(debts * self._course.terms.row_size, fill=-np.inf),
+            best=aligned(layout.action_shape[-1]),
         )
 
 
@@ -104,28 +115,26 @@ def _build_course(policy: Policy) -> Course:
 
     cash = aligned(*shape, fill=-np.inf)
     cash[..., :changes] = np.where(flows.allowed, flows.market_cash + flows.ppa_cash, -np.inf)
-    efforts = effort(lattice, flows)[0]
-    rank = np.searchsorted(np.unique(efforts), efforts)
-    priority = aligned(*shape[1:], fill=-np.inf)
-    priority[..., :changes] = -((rank << forward.ACTION_BITS) + delivery[0] * shape[3] + change[0])
+    # The sort is stable, so the smaller delivery comes first among equal efforts.
+    efforts = effort(lattice, flows).reshape(shape[1], -1)
+    rank = np.zeros(shape[1:], np.uint32)
+    rank[..., :changes] = efforts.argsort(stable=True).argsort().reshape(*shape[1:3], changes)
+    _, deliveries, padded_changes = np.indices(shape[1:], np.int32)
     return Course(
         terms=policy.induction.terms,
         calendar=lattice.calendar,
-        electricity_thresholds=_chain_thresholds(lattice.electricity),
-        hydrogen_thresholds=_chain_thresholds(lattice.hydrogen),
-        production_thresholds=_thresholds(lattice.production),
+        chance=_chance(lattice),
         hydrogen_prices=lattice.hydrogen.levels.copy(),
-        cash=cash,
-        priority=priority,
+        changes=shape[3],
+        cash=cash.reshape(shape[0], -1),
+        rank=rank.ravel(),
+        delivery=deliveries.ravel(),
+        change=padded_changes.ravel() - np.int32(lattice.steps.most_down),
     )
 
 
-def _chain_thresholds(chain: PriceChain) -> Floats:
-    return _thresholds(np.vstack([chain.transition, chain.stationary]))
+def _chance(lattice: Lattice) -> Chance:
+    def chain_law(chain: PriceChain) -> Law:
+        return law_of(np.vstack([chain.transition, chain.stationary]))
 
-
-def _thresholds(chances: Floats) -> Floats:
-    rows, levels = chances.shape
-    thresholds = aligned(rows, round_up(levels, LANES), fill=np.inf)
-    thresholds[:, : levels - 1] = chances[:, :-1].cumsum(axis=1)
-    return thresholds
+    return Chance(chain_law(lattice.electricity), chain_law(lattice.hydrogen), law_of(lattice.production))

@@ -9,7 +9,7 @@ from ghp.model.lattice import build_lattice
 from ghp.scenario.schema import with_values
 from ghp.solver.figures import figures_of
 from ghp.solver.histories import Histories
-from ghp.solver.kernels import forward
+from ghp.solver.kernels import herd
 from ghp.solver.policy import solve_lattice
 from tests.solver.scenarios import loaded, seeded, small_scenarios
 
@@ -28,9 +28,9 @@ def simulated_days(policy):
     for day in histories.advance(1):
         after = policy.values_after(day)
         for n, record in enumerate(histories.state):
-            i, j = record[forward.POWER_LEVEL], record[forward.GAS_LEVEL]
+            i, j = record[herd.POWER_LEVEL], record[herd.GAS_LEVEL]
             prices = lattice.electricity.levels[i], lattice.hydrogen.levels[j]
-            state = State(day, *prices, record[forward.PRODUCTION] * steps.unit_mwh, stocks[n], debts[n])
+            state = State(day, *prices, record[herd.PRODUCTION] * steps.unit_mwh, stocks[n], debts[n])
             decision = decide(lattice, state, after[i, j])
             yield state, record, histories.profit[n], decision
             stocks[n], debts[n] = decision.next_stock_steps, decision.next_owed_units
@@ -43,10 +43,10 @@ def test_each_simulated_day_follows_the_rules_balances_and_breaks_no_limit(scena
     policy = solve_lattice(build_lattice(scenario))
     plant, steps, dust = scenario.plant, policy.lattice.steps, 1e-6
     for state, record, profit, day in simulated_days(policy):
-        delivery, change = divmod(record[forward.ACTION], policy.induction.layout.action_shape[3])
+        delivery, change = np.unravel_index(record[herd.ACTION], policy.induction.layout.action_shape[1:])[1:]
         assert delivery * steps.unit_mwh == day.delivered_mwh
         assert change - steps.most_down == day.stock_change_steps
-        assert record[forward.STOCK] == day.next_stock_steps
+        assert record[herd.STOCK] == day.next_stock_steps
 
         supply = state.production_mwh - day.curtailed_mwh + day.generated_mwh
         assert supply == pytest.approx(day.delivered_mwh + day.electrolysed_mwh + day.traded_mwh, abs=dust)
@@ -79,6 +79,46 @@ def test_each_simulated_day_follows_the_rules_balances_and_breaks_no_limit(scena
         assert delivery <= state.owed_units
         if scenario.hydrogen.sales == "market":
             assert day.hydrogen_sold_mwh <= scenario.hydrogen.max_sale_mwh + dust
+
+
+@seeded(60)
+@given(small_scenarios())
+def test_simulated_days_follow_the_rules_on_a_tank_of_many_blocks(scenario):
+    policy = solve_lattice(build_lattice(with_values(scenario, {"grid.tank_steps_per_unit": 13})))
+    for _, record, profit, day in simulated_days(policy):
+        assert record[herd.STOCK] == day.next_stock_steps
+        assert profit == pytest.approx(day.profit, abs=1e-6)
+
+
+def test_draws_follow_their_laws_and_are_independent_of_each_other():
+    policy = ghp.solve(loaded(*SHORT, "setting=B7", "horizon.days=2", "simulation.replications=200000"))
+    histories, lattice = Histories(policy), policy.lattice
+    first, second = (histories.state.copy() for _ in histories.advance(1))
+    power, gas, wind = lattice.electricity, lattice.hydrogen, lattice.production[0]
+    pairs = [
+        (
+            first[:, herd.POWER_LEVEL],
+            second[:, herd.POWER_LEVEL],
+            power.stationary[:, None] * power.transition,
+        ),
+        (first[:, herd.POWER_LEVEL], first[:, herd.GAS_LEVEL], np.outer(power.stationary, gas.stationary)),
+        (first[:, herd.GAS_LEVEL], first[:, herd.PRODUCTION], np.outer(gas.stationary, wind)),
+        (first[:, herd.PRODUCTION], second[:, herd.PRODUCTION], np.outer(wind, wind)),
+        (first[1:, herd.POWER_LEVEL], first[:-1, herd.PRODUCTION], np.outer(power.stationary, wind)),
+    ]
+    for one, other, chances in pairs:
+        counts = np.zeros_like(chances)
+        np.add.at(counts, (one, other), 1)
+        expected = chances * len(one)
+        assert (abs(counts - expected) <= 4 * np.sqrt(expected) + 1).all()
+
+
+def test_more_replications_add_histories_and_change_none():
+    few, many = (
+        Histories(ghp.solve(loaded(*SHORT, f"simulation.replications={count}"))).live_year()
+        for count in (7, 50)
+    )
+    np.testing.assert_array_equal(few, many[:7])
 
 
 @seeded(100)
@@ -153,9 +193,7 @@ def test_one_seed_gives_every_case_the_same_wind_and_prices():
     walks = []
     for setting in ("A", "C7_35_20", "E"):
         histories = Histories(ghp.solve(loaded(*SHORT, f"setting={setting}", "simulation.replications=50")))
-        walks.append(
-            [histories.state[:, [forward.POWER_LEVEL, forward.PRODUCTION]] for _ in histories.advance(1)]
-        )
+        walks.append([histories.state[:, [herd.POWER_LEVEL, herd.PRODUCTION]] for _ in histories.advance(1)])
     np.testing.assert_array_equal(walks[0], walks[1])
     np.testing.assert_array_equal(walks[0], walks[2])
     xr.testing.assert_identical(outcome_of(), outcome_of())

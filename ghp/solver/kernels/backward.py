@@ -118,6 +118,7 @@ def act(problem: Problem, share: Share, day: int, evening: Floats, morning: Floa
     due = calendar.ppa_units[day]
     least_owed = due if calendar.ppa_opens[day] else 0
     reach = min(due, terms.most_delivered_units)
+    stocks = range(terms.tank_steps + 1)
     for pair in _part(share, electricity_levels * hydrogen_levels):
         power, gas = divmod(pair, hydrogen_levels)
         # One climb from no debt serves all debts that the cable could clear today.
@@ -127,10 +128,8 @@ def act(problem: Problem, share: Share, day: int, evening: Floats, morning: Floa
             for owed in range(waiting, waiting + reach + 1):
                 payment = terms.ppa_price_per_unit * owed
                 price, sale_steps = problem.hydrogen_prices[gas], calendar.sale_steps[day]
-                start = row_start(terms, H_ROW)
-                value_before_sale(
-                    terms, evening[power, gas, owed], price, sale_steps, -payment, share.rows, start
-                )
+                after = evening[power, gas, owed]
+                value_before_sale(terms, after, stocks, price, sale_steps, -payment, share.rows)
                 wanted = owed >= first_wanted
                 _build_tables(problem, share.rows, power, owed - waiting, wanted)
                 chances = problem.production[calendar.month[day]]

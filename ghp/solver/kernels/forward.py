@@ -13,31 +13,50 @@ from ghp.model.arrays import Floats, Ints
 from ghp.model.calendar import Calendar
 from ghp.model.decision import TIE_EUR, TIE_SHARE
 from ghp.solver.kernels.compiling import kernel, step
-from ghp.solver.kernels.lanes import add, count_up_to, fill, larger, larger_where_reached, largest, load
+from ghp.solver.kernels.herd import (
+    ACTION,
+    FIELDS,
+    GAS_LEVEL,
+    OWED,
+    POWER_LEVEL,
+    PRODUCTION,
+    STOCK,
+    Chance,
+    Herd,
+    Indices,
+    draw_day,
+    sort_herd,
+)
+from ghp.solver.kernels.lanes import (
+    add,
+    at_least,
+    fill,
+    larger,
+    largest,
+    load,
+    lowest_bit,
+    store,
+)
 from ghp.solver.kernels.sale import value_before_sale
 from ghp.solver.kernels.terms import Terms
 from ghp.solver.layout import LANES
 
-# Columns of a history's state. The last three record its latest day.
-POWER_LEVEL, GAS_LEVEL, STOCK, OWED, PRODUCTION, ACTION, SOLD = range(7)
-STATE_COLUMNS = 8
 # Entries of `Tally.totals`.
 SALE_DAYS, OFFTAKE_SHORT_STEPS, PPA_SHORT_UNITS = range(3)
-# A priority ends in the index of its action.
-ACTION_BITS = 26
 
 
 class Course(NamedTuple):
-    """What all histories share. Thresholds are cumulative probabilities, padded with inf to whole LANES."""
+    """What all histories share. An action is a flat index into [production, delivery, change]."""
 
     terms: Terms
     calendar: Calendar
-    electricity_thresholds: Floats  # [yesterday's level, or one more for the first day; level]
-    hydrogen_thresholds: Floats  # the same
-    production_thresholds: Floats  # [month, level]
+    chance: Chance
     hydrogen_prices: Floats
-    cash: Floats  # [electricity level, production, delivery, change]; -inf where not allowed
-    priority: Floats  # [production, delivery, change]; negative, and the highest wins a tie
+    changes: int  # padded to whole LANES
+    cash: Floats  # [electricity level, action]; -inf where not allowed
+    rank: Indices  # [action]: the lowest wins a tie
+    delivery: NDArray[np.int32]  # [action], in units
+    change: NDArray[np.int32]  # [action], in steps
 
 
 class Tally(NamedTuple):
@@ -48,103 +67,117 @@ class Tally(NamedTuple):
     stock_counts: Ints  # [day, stock]; no days unless asked for
 
 
-class Herd(NamedTuple):
-    """One thread's histories, and its working memory."""
+class Walker(NamedTuple):
+    """One thread's histories, its counts and its working memory."""
 
-    first: int  # its place among all histories
-    state: NDArray[np.int32]  # [history, column]
-    profit: Floats  # [history]
+    herd: Herd
     tally: Tally
-    order: NDArray[np.int32]  # [history]
-    group_ends: Ints  # [pair of price levels]
-    group_owed: Ints  # [pair of price levels]: the largest debt
-    rows: Floats  # [owed, working row]
+    rows: Floats  # [owed, working row], flat: values before the sale
+    best: Floats  # [change]
+
+
+class Group(NamedTuple):
+    """Histories with the same prices. They share their rows of values, which then stay in the cache."""
+
+    number: int
+    start: int  # in `Herd.order`
+    end: int
+    debts: int  # that they can end the day with
+    least_stock: int  # likewise, down to a whole block
+    most_stock: int
 
 
 @kernel
-def run_days(course: Course, herd: Herd, evenings: Floats, first_day: int, draws: Floats) -> None:
-    """`evenings` and the uniform `draws[day, 3, history]` both start at `first_day`, counted from 0."""
-    terms, state = course.terms, herd.state
-    gas_levels = len(course.hydrogen_prices)
-    for index in range(len(draws)):
-        day = first_day + index
-        _draw(course, herd, day, draws[index])
-        # Histories with the same prices share their rows of values, which then stay in the cache.
-        start = 0
-        for pair, end in enumerate(herd.group_ends):
-            if end == start:
-                continue
-            power, gas = divmod(pair, gas_levels)
-            evening = evenings[index, power, gas]
-            price, sale_steps = course.hydrogen_prices[gas], course.calendar.sale_steps[day]
-            for owed in range(herd.group_owed[pair] + 1):
-                value_before_sale(terms, evening[owed], price, sale_steps, 0.0, herd.rows[owed], terms.margin)
-            for history in herd.order[start:end]:
-                _choose_action(course, herd.rows, state[history])
-            for history in herd.order[start:end]:
-                herd.profit[history] += _live_day(course, herd, day, evening, state[history])
-            start = end
+def run_days(
+    course: Course, walker: Walker, evenings: Floats, first_day: int, keys: NDArray[np.uint64]
+) -> None:
+    """`evenings` and the random `keys` both start at `first_day`, counted from 0."""
+    calendar, herd, gas_levels = course.calendar, walker.herd, len(course.hydrogen_prices)
+    for index, key in enumerate(keys):
+        day, evening = first_day + index, evenings[index]
+        if calendar.ppa_opens[day]:
+            for at in range(OWED, len(herd.state), FIELDS):
+                herd.state[at] = calendar.ppa_units[day]
+        draw_day(course.chance, herd, calendar.month[day], key)
+        sort_herd(herd, gas_levels)
+        done = 0
+        while done < len(herd.order):
+            group = _group_from(course, herd, day, done)
+            power, gas = divmod(group.number, gas_levels)
+            _prepare_rows(course, walker, day, evening[power, gas], group)
+            cash = course.cash[power]
+            for place in range(group.start, group.end):
+                _choose_action(course, walker, cash, herd.order[np.uint64(place)] * FIELDS)
+            _sell_and_settle(course, walker, day, evening[power, gas], group)
+            done = group.end
 
 
 @step
-def _draw(course: Course, herd: Herd, day: int, draws: Floats) -> None:
-    """Draw the day's prices and production, and sort the histories by their prices."""
-    gas_levels, ends = len(course.hydrogen_prices), herd.group_ends
-    for pair in range(len(ends)):
-        ends[pair] = herd.group_owed[pair] = 0
-    month = course.calendar.month[day]
-    for history in range(len(herd.state)):
-        state, at = herd.state[history], herd.first + history
-        state[POWER_LEVEL] = _level(course.electricity_thresholds, state[POWER_LEVEL], draws[0, at])
-        state[GAS_LEVEL] = _level(course.hydrogen_thresholds, state[GAS_LEVEL], draws[1, at])
-        state[PRODUCTION] = _level(course.production_thresholds, month, draws[2, at])
-        if course.calendar.ppa_opens[day]:
-            state[OWED] = course.calendar.ppa_units[day]
-        pair = state[POWER_LEVEL] * gas_levels + state[GAS_LEVEL]
-        ends[pair] += 1
-        herd.group_owed[pair] = max(herd.group_owed[pair], state[OWED])
-
-    start = 0
-    for pair in range(len(ends)):
-        ends[pair], start = start, start + ends[pair]
-    for history in range(len(herd.state)):
-        pair = herd.state[history, POWER_LEVEL] * gas_levels + herd.state[history, GAS_LEVEL]
-        herd.order[ends[pair]] = history
-        ends[pair] += 1
+def _group_from(course: Course, herd: Herd, day: int, start: int) -> Group:
+    """The group that starts at this place in the order."""
+    terms, state, first = course.terms, herd.state, herd.order[start] * FIELDS
+    number = state[first + POWER_LEVEL] * len(course.hydrogen_prices) + state[first + GAS_LEVEL]
+    end = int(np.int64(herd.ends[(number + 1) * herd.debts - 1]))
+    least, most = terms.tank_steps, 0
+    for place in range(start, end):
+        stock = state[herd.order[np.uint64(place)] * FIELDS + STOCK]
+        least, most = min(least, stock), max(most, stock)
+    least = max(least - terms.most_down_steps - course.calendar.sale_steps[day], 0) // LANES * LANES
+    debts = state[herd.order[end - 1] * FIELDS + OWED] + 1
+    return Group(number, start, end, debts, least, min(most + terms.most_up_steps, terms.tank_steps))
 
 
 @step
-def _level(thresholds: Floats, row: int, draw: float) -> int:
-    width = thresholds.shape[1]
-    level = 0
-    for at in range(row * width, (row + 1) * width, LANES):
-        level += count_up_to(load(thresholds, at), draw)
-    return level
+def _prepare_rows(course: Course, walker: Walker, day: int, evening: Floats, group: Group) -> None:
+    terms, stocks = course.terms, range(group.least_stock, group.most_stock + 1)
+    price = course.hydrogen_prices[group.number % len(course.hydrogen_prices)]
+    for owed in range(group.debts):
+        row = walker.rows[owed * terms.row_size :]
+        value_before_sale(terms, evening[owed], stocks, price, course.calendar.sale_steps[day], 0.0, row)
 
 
 @step
-def _choose_action(course: Course, rows: Floats, state: NDArray[np.int32]) -> None:
-    """Find the best value over (delivery, change), then the first in priority among its equals."""
-    terms = course.terms
-    cash, priority = course.cash[state[POWER_LEVEL], state[PRODUCTION]], course.priority[state[PRODUCTION]]
-    changes = cash.shape[1]
-    deliveries = min(state[OWED], terms.most_delivered_units) + 1
-    lowest = state[OWED] * terms.row_size + terms.margin + state[STOCK] - terms.most_down_steps
+def _choose_action(course: Course, walker: Walker, cash: Floats, at: int) -> None:
+    """Find the best value of each change over the deliveries, then the lowest rank among the best of all.
 
-    best = fill(-np.inf)
-    for delivery in range(deliveries):
-        for change in range(0, changes, LANES):
-            later = load(rows, lowest - delivery * terms.row_size + change)
-            best = larger(best, add(load(cash, delivery * changes + change), later))
-    bar = _good_enough(largest(best))
+    The short loops are `while` loops, which LLVM does not unroll into something slower.
+    """
+    terms, rows, state, changes = course.terms, walker.rows, walker.herd.state, course.changes
+    owed = state[at + OWED]
+    most_delivered = min(owed, terms.most_delivered_units)
+    # Of the largest fall of the stock, with no delivery and with the largest.
+    first_action = state[at + PRODUCTION] * (terms.most_delivered_units + 1) * changes
+    last_action = first_action + most_delivered * changes
+    last_value = (
+        (owed - most_delivered) * terms.row_size + terms.margin + state[at + STOCK] - terms.most_down_steps
+    )
 
-    chosen = fill(-np.inf)
-    for delivery in range(deliveries):
-        for change in range(0, changes, LANES):
-            action = delivery * changes + change
-            value = add(load(cash, action), load(rows, lowest - delivery * terms.row_size + change))
-            chosen = larger_where_reached(chosen, load(priority, action), value, bar)
-    state[ACTION] = int(-largest(chosen)) & ((1 << ACTION_BITS) - 1)
+    overall, block = fill(-np.inf), 0
+    while block != changes:
+        action, value = last_action + block, last_value + block
+        best = add(load(cash, action), load(rows, value))
+        while action >= first_action + changes:
+            action, value = action - changes, value + terms.row_size
+            best = larger(best, add(load(cash, action), load(rows, value)))
+        store(walker.best, block, best)
+        overall, block = larger(overall, best), block + LANES
+    bar = _good_enough(largest(overall))
+
+    chosen, block = -1, 0
+    while block != changes:
+        good_changes = at_least(load(walker.best, block), bar)
+        while good_changes:
+            change = block + lowest_bit(good_changes)
+            good_changes &= good_changes - 1
+            # For one change, the smallest good delivery has the lowest rank.
+            action, value, good = last_action + change, last_value + change, 0
+            while action >= first_action:
+                good = action if cash[np.uint64(action)] + rows[np.uint64(value)] >= bar else good
+                action, value = action - changes, value + terms.row_size
+            if chosen < 0 or course.rank[good] < course.rank[chosen]:
+                chosen = good
+        block += LANES
+    state[at + ACTION] = chosen
 
 
 @step
@@ -153,36 +186,41 @@ def _good_enough(best: float) -> float:
 
 
 @step
-def _live_day(course: Course, herd: Herd, day: int, evening: Floats, state: NDArray[np.int32]) -> float:
-    """Carry out the chosen action, sell hydrogen, settle the PPA, and return the day's profit."""
-    terms, tally = course.terms, herd.tally
-    delivery, change = divmod(np.uint32(state[ACTION]), np.uint32(course.cash.shape[3]))
-    action = (state[POWER_LEVEL], state[PRODUCTION], delivery, change)
-    tally.visits[action] += 1
-    profit: float = course.cash[action]
-    stock, owed = state[STOCK] + change - terms.most_down_steps, state[OWED] - delivery
-
-    per_step = course.hydrogen_prices[state[GAS_LEVEL]] * terms.step_hydrogen_mwh
-    limit = course.calendar.sale_steps[day]
-    most = min(stock, limit)
-    if terms.offtake:
-        sold = most
-        tally.totals[OFFTAKE_SHORT_STEPS] += limit - sold
-        profit -= terms.offtake_penalty_per_step * (limit - sold)
-    else:
-        bar = _good_enough(herd.rows[owed, terms.margin + stock])
-        sold = 0
-        while sold < most and evening[owed, stock - sold] + per_step * sold < bar:
+def _sell_and_settle(course: Course, walker: Walker, day: int, evening: Floats, group: Group) -> None:
+    """Carry out each action, make the smallest sale that is as good as any, and book the day."""
+    terms, herd, state, tally = course.terms, walker.herd, walker.herd.state, walker.tally
+    power, gas = divmod(group.number, len(course.hydrogen_prices))
+    cash, visits = course.cash[power], tally.visits[power]
+    per_step = course.hydrogen_prices[gas] * terms.step_hydrogen_mwh
+    limit, closes = course.calendar.sale_steps[day], course.calendar.ppa_closes[day]
+    due = limit if terms.offtake else 0
+    sale_days = sold_steps = left_owed = left_stock = 0
+    for place in range(group.start, group.end):
+        history = herd.order[np.uint64(place)]
+        at = history * FIELDS
+        action = state[at + ACTION]
+        stock = int(np.uint32(state[at + STOCK] + course.change[action]))
+        owed = int(np.uint32(state[at + OWED] - course.delivery[action]))
+        most = min(stock, limit)
+        bar = _good_enough(walker.rows[np.uint64(owed * terms.row_size + terms.margin + stock)])
+        sold = most if terms.offtake else 0
+        while sold < most and evening[owed, np.uint64(stock - sold)] + per_step * sold < bar:
             sold += 1
-    stock -= sold
-    tally.sold_steps[state[GAS_LEVEL]] += sold
-    tally.totals[SALE_DAYS] += sold > 0
 
-    if course.calendar.ppa_closes[day]:
-        tally.totals[PPA_SHORT_UNITS] += owed
-        profit -= terms.ppa_penalty_per_unit * owed
-    tally.stock_steps[day] += stock
-    if len(tally.stock_counts):
-        tally.stock_counts[day, stock] += 1
-    state[STOCK], state[OWED], state[SOLD] = stock, owed, sold
-    return float(profit + per_step * sold)
+        penalties = terms.offtake_penalty_per_step * max(due - sold, 0)
+        penalties += terms.ppa_penalty_per_unit * (owed * closes)
+        herd.profit[history] += cash[action] + per_step * sold - penalties
+        state[at + STOCK], state[at + OWED] = stock - sold, owed
+        visits[action] += 1
+        if len(tally.stock_counts):
+            tally.stock_counts[day, stock - sold] += 1
+        sale_days += sold > 0
+        sold_steps += sold
+        left_owed += owed
+        left_stock += stock - sold
+
+    tally.sold_steps[gas] += sold_steps
+    tally.stock_steps[day] += left_stock
+    tally.totals[SALE_DAYS] += sale_days
+    tally.totals[OFFTAKE_SHORT_STEPS] += max(due * (group.end - group.start) - sold_steps, 0)
+    tally.totals[PPA_SHORT_UNITS] += left_owed * closes

@@ -127,15 +127,14 @@ def larger(_: Any, a: Any, b: Any) -> Any:
     return _operation(_LANES, (a, b), lambda builder, a, b: _choose(builder, ">", a, b))
 
 
-@intrinsic
-def larger_where_reached(_: Any, best: Any, candidate: Any, value: Any, bar: Any) -> Any:
-    """max(best, candidate) in the lanes where value >= bar, and best in the others."""
+def shifter(count: int) -> Callable[..., Any]:
+    """An operation that moves a block `count` lanes up, with the top of the block below coming in."""
+    picked = ir.Constant(ir.VectorType(_INDEX, LANES), list(range(LANES - count, 2 * LANES - count)))
 
-    def emit(builder: Any, best: Any, candidate: Any, value: Any, bar: Any) -> Any:
-        reached = builder.fcmp_ordered(">=", value, bar)
-        return builder.select(reached, _choose(builder, ">", best, candidate), best)
+    def shift(_: Any, below: Any, block: Any) -> Any:
+        return _operation(_LANES, (below, block), lambda builder, a, b: builder.shuffle_vector(a, b, picked))
 
-    return _operation(_LANES, (best, candidate, value, bar), emit)
+    return intrinsic(shift)
 
 
 @intrinsic
@@ -144,11 +143,17 @@ def largest(_: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def count_up_to(_: Any, lanes: Any, bar: Any) -> Any:
-    """How many lanes are at most `bar`."""
+def at_least(_: Any, a: Any, b: Any) -> Any:
+    """An integer whose n-th bit says whether a >= b in lane n."""
 
-    def emit(builder: Any, lanes: Any, bar: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered("<=", lanes, bar), ir.IntType(LANES))
-        return builder.ctpop(builder.zext(bits, ir.IntType(64)))
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered(">=", a, b), ir.IntType(LANES))
+        return builder.zext(bits, ir.IntType(64))
 
-    return _operation(types.int64, (lanes, bar), emit)
+    return _operation(types.int64, (a, b), emit)
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The index of the lowest bit that is set."""
+    return bits(bits), lambda context, builder, signature, values: builder.cttz(values[0], cgutils.true_bit)

@@ -4,36 +4,59 @@ import numpy as np
 
 from ghp.model.arrays import Floats
 from ghp.solver.kernels.compiling import step
-from ghp.solver.kernels.lanes import add, fill, larger, load, store
+from ghp.solver.kernels.lanes import add, fill, larger, load, shifter, store
 from ghp.solver.kernels.terms import Terms
 from ghp.solver.layout import LANES
+
+_SMALL_SALES = 16
+_up_1, _up_2, _up_4, _up_8 = map(shifter, (1, 2, 4, 8))
 
 
 @step
 def value_before_sale(
-    terms: Terms, after: Floats, price: float, sale_steps: int, offset: float, rows: Floats, start: int
+    terms: Terms, after: Floats, stocks: range, price: float, sale_steps: int, offset: float, row: Floats
 ) -> None:
-    """Write H(s) + offset to the working row at `start`, from the values `after[s]` the sale.
+    """Write H(s) + offset to a working row, from the values `after[s]` the sale.
 
     market:   H(s) = max over h <= sale_steps of price · h + after(s - h)
     offtake:  H(s) = price · h - penalty · (sale_steps - h) + after(s - h), with h = min(s, sale_steps)
+
+    Only `stocks` are read and written. They start on a block, and unless that is 0, the lowest
+    `sale_steps` of them come out wrong.
     """
-    levels = terms.tank_steps + 1
     per_step = price * terms.step_hydrogen_mwh
     if terms.offtake:
-        for stock in range(levels):
+        for stock in stocks:
             sold = min(stock, sale_steps)
             cash = per_step * sold - terms.offtake_penalty_per_step * (sale_steps - sold)
-            rows[start + stock] = after[stock - sold] + (cash + offset)
+            row[terms.margin + stock] = after[stock - sold] + (cash + offset)
         return
 
-    for stock in range(0, levels, LANES):
-        store(rows, start + stock, add(load(after, stock), offset))
+    if sale_steps >= _SMALL_SALES - 1:
+        _copy_with_small_sales(after, stocks, per_step, offset, row[terms.margin :])
+        covered = _SMALL_SALES
+    else:
+        for stock in range(stocks.start, stocks.stop, LANES):
+            store(row, terms.margin + stock, add(load(after, stock), offset))
+        covered = 1
     # Each pass doubles the sales covered. From the top down, it can work in place.
-    covered = 1
+    top = terms.margin + (stocks.stop - 1) // LANES * LANES
     while covered <= sale_steps:
         shift = min(covered, sale_steps + 1 - covered)
-        for at in range(start + len(after) - LANES, start - 1, -LANES):
-            store(rows, at, larger(load(rows, at), add(load(rows, at - shift), per_step * shift)))
+        for at in range(top, terms.margin + stocks.start - 1, -LANES):
+            store(row, at, larger(load(row, at), add(load(row, at - shift), per_step * shift)))
         covered += shift
-    store(rows, start + levels, fill(-np.inf))
+    store(row, terms.margin + terms.tank_steps + 1, fill(-np.inf))
+
+
+@step
+def _copy_with_small_sales(after: Floats, stocks: range, per_step: float, offset: float, row: Floats) -> None:
+    """The first four doublings, in registers. Each name says among how many sales it holds the best."""
+    below_1 = below_2 = below_4 = below_8 = fill(-np.inf)
+    for stock in range(stocks.start, stocks.stop, LANES):
+        of_1 = add(load(after, stock), offset)
+        of_2 = larger(of_1, add(_up_1(below_1, of_1), per_step))
+        of_4 = larger(of_2, add(_up_2(below_2, of_2), per_step * 2))
+        of_8 = larger(of_4, add(_up_4(below_4, of_4), per_step * 4))
+        store(row, stock, larger(of_8, add(_up_8(below_8, of_8), per_step * 8)))
+        below_1, below_2, below_4, below_8 = of_1, of_2, of_4, of_8

@@ -29,6 +29,7 @@ class Terms(NamedTuple):
     tank_steps: int
     fuel_cell_steps: int
     most_down_steps: int
+    most_up_steps: int
     production_levels: int
     most_delivered_units: int
 
@@ -60,6 +61,7 @@ def terms_of(lattice: Lattice) -> Terms:
         tank_steps=steps.tank,
         fuel_cell_steps=steps.fuel_cell,
         most_down_steps=steps.most_down,
+        most_up_steps=steps.most_up,
         production_levels=steps.production_levels,
         most_delivered_units=steps.most_delivered_units,
         margin=margin,
