@@ -1,0 +1,28 @@
+"""Print the figures of docs/performance.md: `python -m benchmarks [PART ...]`, on an idle machine."""
+
+import os
+import sys
+from importlib.util import find_spec
+
+from benchmarks import peers, solver, sweep_scale
+
+PARTS = {
+    "kernels": solver.kernels,
+    "growth": solver.growth,
+    "memory": solver.memory,
+    "start": solver.start_up,
+    "quantecon": peers.quantecon,
+    "enumeration": peers.enumeration,
+    "sweep": sweep_scale.rows,
+}
+
+if __name__ == "__main__":
+    asked = sys.argv[1:] or list(PARTS)
+    if set(asked) - PARTS.keys():
+        sys.exit(f"{__doc__}\nThe parts are {', '.join(PARTS)}.")
+    if "quantecon" in asked and not find_spec("quantecon"):
+        sys.exit("The peers are missing. Install them with pip install -e '.[peers]'.")
+    print(f"{os.cpu_count()} cores, Python {sys.version.split()[0]}")
+    for part in asked:
+        for row in PARTS[part]():
+            print(f"{row.work:<52} {row.figure:<38} {row.detail}", flush=True)

@@ -1,0 +1,79 @@
+"""Timing tools. Speeds are given in passes, so that they carry over between machines."""
+
+import json
+import resource
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+import ghp
+from ghp.model.steps import count_steps
+
+PASS_DOUBLES = 24_120
+
+
+class Row(NamedTuple):
+    work: str
+    figure: str
+    detail: str = ""
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The best of several runs, since anything else on the machine only adds time."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def pass_seconds() -> float:
+    """The time per element of np.maximum on arrays that fit in the cache."""
+    a, b, c = (np.random.default_rng(seed).random(PASS_DOUBLES) for seed in range(3))
+    calls = 1000
+    return seconds(lambda: [np.maximum(a, b, out=c) for _ in range(calls)], 20) / calls / PASS_DOUBLES
+
+
+def state_days(scenario: ghp.Scenario) -> int:
+    steps = count_steps(scenario)
+    prices = steps.electricity_levels * steps.hydrogen_levels
+    return (
+        scenario.horizon.days
+        * prices
+        * steps.production_levels
+        * (steps.most_owed_units + 1)
+        * (steps.tank + 1)
+    )
+
+
+def in_own_process(threads: int, *overrides: str) -> dict[str, float]:
+    """Seconds to solve and to simulate, and the peak of memory in bytes."""
+    command = [sys.executable, "-m", "benchmarks.measure", str(threads), *overrides]
+    return json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
+
+
+def _solve_and_simulate(threads: int, overrides: list[str]) -> dict[str, float]:
+    ghp.simulate(ghp.solve(ghp.load_scenario("horizon.days=1")))
+    scenario = ghp.load_scenario(*overrides)
+    start = time.perf_counter()
+    policy = ghp.solve(scenario, threads)
+    solved = time.perf_counter()
+    ghp.simulate(policy)
+    return {"solve": solved - start, "simulate": time.perf_counter() - solved, "peak": _peak_bytes()}
+
+
+def _peak_bytes() -> int:
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # On Linux, ru_maxrss would start from the parent's peak.
+    with open("/proc/self/status") as status:  # noqa: PTH123
+        return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
+
+
+if __name__ == "__main__":
+    print(json.dumps(_solve_and_simulate(int(sys.argv[1]), sys.argv[2:])))
