@@ -102,6 +102,7 @@ class Store:
         check_format(self.attrs, path)
         folder = _Folder(path)
         folder.durable = durable
+        self._arrays: dict[str, zarr.Array[Any]] = {}
         try:
             self._group = zarr.open_group(folder, mode="r+", zarr_format=2)
             self._private: dict[str, Any] = dict(self._group[_PRIVATE].attrs)
@@ -169,9 +170,11 @@ class Store:
         return tuple(self.sizes[dim] for dim in self.variables[name].dims)
 
     def _array(self, name: str) -> "zarr.Array[Any]":
-        array = self._group[name]
-        assert isinstance(array, zarr.Array)
-        return array
+        if name not in self._arrays:
+            array = self._group[name]
+            assert isinstance(array, zarr.Array)
+            self._arrays[name] = array
+        return self._arrays[name]
 
     def _block(self, name: str, region: Any) -> Array:
         try:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core.compiler_lock import global_compiler_lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,10 +40,20 @@ def kernel(function: Function) -> Function:
         if not compiled.overloads:
             # Processes that start together wait for the first, instead of all writing the cache.
             with FileLock(folder / "lock"), suppress(OSError):
-                compiled.compile(tuple(map(numba.typeof, arguments)))
+                _load_or_compile(compiled, tuple(map(numba.typeof, arguments)))
         return compiled(*arguments)
 
     return cast(Function, call)
+
+
+def _load_or_compile(compiled: Any, signature: tuple[Any, ...]) -> None:
+    """Numba's own way to its cache first loads the whole compiler, which takes a third of a second."""
+    with global_compiler_lock, suppress(AttributeError, TypeError):
+        if not compiled.overloads and (
+            cached := compiled._cache._load_overload(signature, compiled.targetctx)
+        ):
+            compiled.add_overload(cached)
+    compiled.compile(signature)
 
 
 @cache
