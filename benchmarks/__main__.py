@@ -25,4 +25,4 @@ if __name__ == "__main__":
     print(f"{os.cpu_count()} cores, Python {sys.version.split()[0]}")
     for part in asked:
         for row in PARTS[part]():
-            print(f"{row.work:<52} {row.figure:<38} {row.detail}", flush=True)
+            print(f"{row.work:<54} {row.figure:<38} {row.detail}", flush=True)

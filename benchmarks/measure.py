@@ -5,7 +5,8 @@ import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+import timeit
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,21 +23,25 @@ class Row(NamedTuple):
     detail: str = ""
 
 
+def seconds_each(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """The best of several runs, since anything else on the machine only adds time.
+
+    The works take turns, so that a slow spell of the machine hits them all.
+    """
+    times = [[timeit.timeit(work, "gc.enable()", number=1) for work in works] for _ in range(repeats)]
+    return np.min(times, axis=0).tolist()
+
+
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """The best of several runs, since anything else on the machine only adds time."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return seconds_each([work], repeats)[0]
 
 
-def pass_seconds() -> float:
-    """The time per element of np.maximum on arrays that fit in the cache."""
+def pass_and_seconds(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """First a pass: the time per element of np.maximum on arrays that fit in the cache."""
     a, b, c = (np.random.default_rng(seed).random(PASS_DOUBLES) for seed in range(3))
-    calls = 1000
-    return seconds(lambda: [np.maximum(a, b, out=c) for _ in range(calls)], 20) / calls / PASS_DOUBLES
+    calls = 10_000
+    passes, *others = seconds_each([lambda: [np.maximum(a, b, out=c) for _ in range(calls)], *works], repeats)
+    return [passes / calls / PASS_DOUBLES, *others]
 
 
 def state_days(scenario: ghp.Scenario) -> int:

@@ -3,10 +3,11 @@
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import ghp
-from benchmarks.measure import Row, in_own_process, pass_seconds, seconds, state_days
+from benchmarks.measure import Row, in_own_process, pass_and_seconds, seconds, seconds_each, state_days
 from ghp.solver.machine import usable_cores
 
 HARDER = {
@@ -15,48 +16,41 @@ HARDER = {
     "a 2.5 MW cable": ("plant.cable_mw=2.5",),
     "a buy premium": ("site=paper_fitted",),
 }
-FINER = {
-    "grid.electricity_levels=22": (),
-    "grid.hydrogen_levels=22": (),
-    "grid.tank_steps_per_unit=2": (),
-    "grid.tank_steps_per_unit=8": (),
-    "grid.unit_mwh=2.85": (),
-    "ppa.volume_mwh=228": ("ppa.every_days=28",),
-}
+FINER = (
+    "grid.electricity_levels=22",
+    "grid.hydrogen_levels=22",
+    "grid.tank_steps_per_unit=2",
+    "grid.tank_steps_per_unit=8",
+    "grid.unit_mwh=2.85",
+    "ppa.volume_mwh=228 ppa.every_days=28",
+)
 LARGE = ("grid.unit_mwh=2.85", "grid.electricity_levels=21", "grid.hydrogen_levels=21")
 
 
-def solve_seconds(*overrides: str, repeats: int = 5) -> tuple[float, int]:
-    scenario = ghp.load_scenario(*overrides)
-    return seconds(lambda: ghp.solve(scenario, threads=1), repeats), state_days(scenario)
+def solving(*overrides: str) -> Callable[[], object]:
+    return partial(ghp.solve, ghp.load_scenario(*overrides), threads=1)
 
 
 def kernels() -> Iterator[Row]:
-    one_pass = pass_seconds()
+    cases = [(), *HARDER.values()]
+    one_pass, *times = pass_and_seconds([solving(*case) for case in cases], 7)
+    each = [taken / state_days(ghp.load_scenario(*case)) for taken, case in zip(times, cases, strict=True)]
     yield Row("One pass", f"{one_pass * 1e9:.3f} ns")
-    base, states = solve_seconds()
-    yield Row("Solve A", f"{base / states / one_pass:.2f} passes per state-day", f"{base:.2f} s")
-    for name, overrides in HARDER.items():
-        taken, count = solve_seconds(*overrides)
-        yield Row(
-            f"Solve A with {name}",
-            f"{taken / count / (base / states):.2f} × A per state-day",
-            f"{taken:.2f} s",
-        )
-    for replications in (2000, 100_000):
-        policy = ghp.solve(ghp.load_scenario(f"simulation.replications={replications}"), threads=1)
-        each = seconds(lambda policy=policy: ghp.simulate(policy)) / (364 * replications)
+    yield Row("Solve A", f"{each[0] / one_pass:.1f} passes per state-day", f"{times[0]:.2f} s")
+    for name, cost, taken in zip(HARDER, each[1:], times[1:], strict=True):
+        yield Row(f"Solve A with {name}", f"{cost / each[0]:.2f} × A per state-day", f"{taken:.2f} s")
+    for replications, repeats in ((2000, 60), (20_000, 15)):
+        policy = solving(f"simulation.replications={replications}")()
+        one_pass, taken = pass_and_seconds([partial(ghp.simulate, policy)], repeats)
+        cost = taken / (policy.scenario.horizon.days * replications)
         work = f"Simulate A, {replications:,} replications"
-        yield Row(work, f"{each / one_pass:.0f} passes per day and replication", f"{each * 1e9:.0f} ns")
+        yield Row(work, f"{cost / one_pass:.0f} passes per day and replication", f"{cost * 1e9:.0f} ns")
 
 
 def growth() -> Iterator[Row]:
-    base, _ = solve_seconds()
-    for override, beside in FINER.items():
-        taken, _ = solve_seconds(override, *beside, repeats=2)
-        yield Row(
-            f"Solve A with {' '.join([override, *beside])}", f"{taken / base:.1f} × A", f"{taken:.2f} s"
-        )
+    base, *times = seconds_each([solving(*case.split()) for case in ("", *FINER)], 3)
+    for case, taken in zip(FINER, times, strict=True):
+        yield Row(f"Solve A with {case}", f"{taken / base:.1f} × A", f"{taken:.2f} s")
 
 
 def memory() -> Iterator[Row]:

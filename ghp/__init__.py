@@ -3,10 +3,10 @@
 Names load on first use, so that `--help` and a refused input wait for neither Numba nor Dask.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ghp.errors import GhpWarning, InputError
+from ghp.lazy import lazy_names
 from ghp.version import __version__
 
 if TYPE_CHECKING:
@@ -56,13 +56,4 @@ _HOMES = {
     "sobol_indices": "analysis.sensitivity",
     "solve": "solver.policy",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'ghp' has no attribute {name!r}")
-    return getattr(import_module(f"ghp.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = lazy_names(__name__, _HOMES)

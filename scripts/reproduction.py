@@ -25,7 +25,7 @@ from ghp.sweep.cases import scenarios_of
 
 HERE = Path(__file__).resolve().parent
 SITES = ("paper_fitted", "paper_stated")
-STUDIES = ("settings", "inventory", "offtake_price", "efficiency")
+STUDIES = ("settings", "inventory", "offtake_price", "ppa_size", "efficiency")
 FREE, OFFTAKE = list(PAPER_SETTINGS[:3]), list(PAPER_SETTINGS[3:7])
 EVENTS = ["p_hydrogen_sale", "p_buy", "p_sell", "p_ppa"]
 UNIT_MWH = 5.7
@@ -69,9 +69,7 @@ class Site:
 def study_site(site: str, overrides: Sequence[str]) -> Site:
     # Named as `ghp studies` names it, so that its stores are found.
     chosen = [] if site == "paper_fitted" else [f"site={site}"]
-    # The PPA study takes longer than the others together.
-    names = STUDIES if chosen else (*STUDIES, "ppa_size")
-    runs = {name: tidy(ghp.run_sweep(f"experiment={name}", *chosen, *overrides)) for name in names}
+    runs = {name: tidy(ghp.run_sweep(f"experiment={name}", *chosen, *overrides)) for name in STUDIES}
     for name, results in runs.items():
         if (results["status"] != "done").any():
             raise ghp.InputError(f"experiment={name} has failed cases on {site}, so the page is not written.")
@@ -87,9 +85,8 @@ def study_site(site: str, overrides: Sequence[str]) -> Site:
     _, curves, rival = against(runs["offtake_price"], "D_B")
     crossings = [(curve.crossing(rival) or [math.nan])[0] for curve in curves]
     table["break_even"] = pd.Series(crossings, index=OFFTAKE)
-    if "ppa_size" in runs:
-        _, curves = curves_along(runs["ppa_size"], "ppa.volume_mwh")
-        table["best_ppa"] = [round(curve.x[curve.best()] / UNIT_MWH) for curve in curves]
+    _, curves = curves_along(runs["ppa_size"], "ppa.volume_mwh")
+    table["best_ppa"] = [round(curve.x[curve.best()] / UNIT_MWH) for curve in curves]
 
     ends = runs["efficiency"].sel(plant_round_trip_efficiency=[0.5, 0.9])
     for column, variable in (("efficiency_gain", "expected_profit"), ("market_gain", "profit_market")):
@@ -143,8 +140,6 @@ def break_even_margin(site: Site) -> Finding:
 
 
 def tipping_point(site: Site) -> Finding:
-    if "best_ppa" not in site.table:
-        return "not tested", "the study runs on the fitted site alone"
     best = site.table.best_ppa
     verdict = judged([best[fixed] < best[free] for fixed in OFFTAKE for free in FREE])
     return verdict, f"best at {span(best[OFFTAKE])} units under C, {span(best[FREE])} under A and B"

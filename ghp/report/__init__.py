@@ -1,13 +1,15 @@
 """Figures from results, and the HTML report. Names load on first use, as matplotlib is slow to import."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ghp.lazy import lazy_names
 
 if TYPE_CHECKING:
     from ghp.report.backtest import plot_backtest
     from ghp.report.contracts import plot_contract_risk
     from ghp.report.curves import plot_hydrogen_price, plot_offtake_price, plot_ppa_size
     from ghp.report.drivers import plot_drivers
+    from ghp.report.fit import plot_fit
     from ghp.report.general import plot_results
     from ghp.report.investment import plot_investment
     from ghp.report.page import write_report
@@ -21,6 +23,7 @@ __all__ = [
     "plot_backtest",
     "plot_contract_risk",
     "plot_drivers",
+    "plot_fit",
     "plot_hydrogen_price",
     "plot_investment",
     "plot_offtake_price",
@@ -39,6 +42,7 @@ _HOMES = {
     "plot_backtest": "backtest",
     "plot_contract_risk": "contracts",
     "plot_drivers": "drivers",
+    "plot_fit": "fit",
     "plot_hydrogen_price": "curves",
     "plot_investment": "investment",
     "plot_offtake_price": "curves",
@@ -52,13 +56,4 @@ _HOMES = {
     "plot_stock": "stock",
     "write_report": "page",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'ghp.report' has no attribute {name!r}")
-    return getattr(import_module(f"ghp.report.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -24,7 +24,8 @@ _NET = "storage_net_profit"
 
 def investor_sections(results: xr.Dataset) -> list[Section]:
     """For `tidy` results, at the default costs unless they come from `invest`."""
-    if "scenario" not in results.variables:
+    compares_lattices = results.attrs.get("experiment") == "resolution" and _NET not in results
+    if "scenario" not in results.variables or compares_lattices:
         return []
     try:
         investment = _with_costs(results)
