@@ -142,7 +142,10 @@ def break_even_margin(site: Site) -> Finding:
 def tipping_point(site: Site) -> Finding:
     best = site.table.best_ppa
     verdict = judged([best[fixed] < best[free] for fixed in OFFTAKE for free in FREE])
-    return verdict, f"the best size in units is {span(best[OFFTAKE])} under C, {span(best[FREE])} under A and B"
+    return (
+        verdict,
+        f"the best size in units is {span(best[OFFTAKE])} under C, {span(best[FREE])} under A and B",
+    )
 
 
 def efficiency_gains(site: Site) -> Finding:

@@ -32,6 +32,10 @@ def test_kernel_equals_plain_enumeration(scenario):
 def test_kernel_equals_the_rules_of_a_day_on_a_tank_of_many_blocks(scenario):
     scenario = with_values(scenario, {"grid.tank_steps_per_unit": 13, "horizon.days": 3})
     policy = solve_lattice(build_lattice(scenario))
+    assert policy.expected_profit == pytest.approx(first_day_by_the_rules(policy), rel=1e-10, abs=1e-6)
+
+
+def first_day_by_the_rules(policy):
     lattice, steps, after = policy.lattice, policy.lattice.steps, policy.values_after(1)
     owed, total = int(lattice.calendar.ppa_units[0]), 0
     for i, j, y in np.ndindex(*after.shape[:2], steps.production_levels):
@@ -39,7 +43,19 @@ def test_kernel_equals_the_rules_of_a_day_on_a_tank_of_many_blocks(scenario):
         state = State(1, *prices, y * steps.unit_mwh, steps.initial_stock, owed)
         chance = lattice.electricity.stationary[i] * lattice.hydrogen.stationary[j] * lattice.production[0, y]
         total += chance * decide(lattice, state, after[i, j]).value
-    assert policy.expected_profit == pytest.approx(total, rel=1e-10, abs=1e-6)
+    return total
+
+
+@pytest.mark.parametrize("fuel_cell_mw", [5, 2])
+@pytest.mark.parametrize("volume_mwh", [114, 171], ids=["within the cable", "beyond the cable"])
+def test_kernel_equals_the_rules_of_a_day_when_the_fuel_cell_serves_a_large_ppa(volume_mwh, fuel_cell_mw):
+    short = loaded("horizon.days=4", "ppa.every_days=2", "grid.electricity_levels=3", "site=paper_fitted")
+    values = {"ppa.volume_mwh": volume_mwh, "plant.fuel_cell_mw": fuel_cell_mw, "grid.hydrogen_levels": 1}
+    for steps in (1, 31, 32, 33, 50, 64, 199):
+        scenario = with_values(short, values | {"plant.initial_stock_mwh": 8.062 * steps})
+        policy = solve_lattice(build_lattice(scenario))
+        assert policy.lattice.steps.initial_stock == steps * policy.lattice.steps.per_unit
+        assert policy.expected_profit == pytest.approx(first_day_by_the_rules(policy), rel=1e-10)
 
 
 def test_kernel_equals_quantecon():

@@ -130,11 +130,11 @@ def act(problem: Problem, share: Share, day: int, evening: Floats, morning: Floa
                 price, sale_steps = problem.hydrogen_prices[gas], calendar.sale_steps[day]
                 after = evening[power, gas, owed]
                 value_before_sale(terms, after, stocks, price, sale_steps, -payment, share.rows)
-                wanted = owed >= first_wanted
-                _build_tables(problem, share.rows, power, owed - waiting, wanted)
+                early = max(first_wanted - owed, 0)
+                _build_tables(problem, share.rows, power, owed - waiting, early == 0)
                 chances = problem.production[calendar.month[day]]
                 result = morning[power, gas, owed]
-                _choose(problem, share.rows, power, owed - waiting, reach, wanted, chances, payment, result)
+                _choose(problem, share.rows, power, owed - waiting, reach, early, chances, payment, result)
 
 
 @step
@@ -167,17 +167,30 @@ def _choose(
     power: int,
     owed: int,
     reach: int,
-    wanted: bool,
+    early: int,
     chances: Floats,
     payment: float,
     result: Floats,
 ) -> None:
-    """Advance tight(y, v) on each diagonal, and if wanted average max(tight, free) over production."""
+    """Advance tight(y, v) on each diagonal, and average max(tight, free) over production.
+
+    While the climb is `early` by some debts, no average is wanted, nor a diagonal that ends before then.
+    """
     terms, lookups = problem.terms, problem.lookups
+    wanted, end = early == 0, max(terms.production_levels - early, 1)
     bounds = lookups.bounds[power, owed]
-    for stock in range(0, len(result), LANES):
+    unit = terms.steps_per_unit
+    fuel_cell_suffices = reach * unit <= terms.fuel_cell_steps
+    # From the top down, so that the stocks below still hold the previous debt's values.
+    for stock in range(len(result) - LANES, -1, -LANES):
+        least = least_spare(terms, reach - owed)
+        if fuel_cell_suffices and stock >= unit:
+            least = 0
+            if owed > 0:
+                lower = load(rows, tight_start(terms, diagonal_of(terms, 0, owed - 1)) + stock - unit)
+                store(rows, tight_start(terms, diagonal_of(terms, -1, owed - 1)) + stock, lower)
         mean = fill(payment)
-        for spare in range(least_spare(terms, reach - owed), terms.production_levels):
+        for spare in range(least, end):
             diagonal = diagonal_of(terms, spare, owed)
             best = _best(lookups, bounds[diagonal, 0], bounds[diagonal, 1], rows, stock, fill(-np.inf))
             store(rows, tight_start(terms, diagonal) + stock, best)

@@ -8,6 +8,11 @@ more unit of both wind and debt leaves all of them open:
 
     tight(y, v, s) = max(tight(y - 1, v - 1, s), max over d of cash(y, d) + H(v, s + d))
 
+A negative y is a delivery that the fuel cell covers. While its rating is no limit and the tank holds a
+unit, that is the same as starting a unit lower, which spares working through all the negative y:
+
+    tight(-1, v, s) = tight(0, v, s - unit)
+
 Free actions export at least v units, so every x is possible, and each unit delivered is a unit less sold:
 
     free(y, v, s) = max over d of price · export(y, d) + K(v, s + d)
