@@ -5,13 +5,13 @@ import resource
 import subprocess
 import sys
 import time
-import timeit
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 import ghp
+from ghp.model.arrays import Floats
 from ghp.model.steps import count_steps
 
 PASS_DOUBLES = 24_120
@@ -23,25 +23,51 @@ class Row(NamedTuple):
     detail: str = ""
 
 
-def seconds_each(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
-    """The best of several runs, since anything else on the machine only adds time.
+class Times(NamedTuple):
+    """Seconds, by round."""
 
-    The works take turns, so that a slow spell of the machine hits them all.
-    """
-    times = [[timeit.timeit(work, "gc.enable()", number=1) for work in works] for _ in range(repeats)]
-    return np.min(times, axis=0).tolist()
+    wall: Floats
+    user: Floats  # without the system's time, most of which goes to supplying fresh memory
+
+    def per(self, count: float) -> "Times":
+        return Times(self.wall / count, self.user / count)
+
+    @property
+    def typical(self) -> float:
+        return float(np.median(self.wall))
+
+    def over(self, other: "Times") -> float:
+        """The median of the rounds. A ratio of best times would favour the shorter work."""
+        return float(np.median(self.wall / other.wall))
+
+    def user_over(self, other: "Times") -> float:
+        return float(np.median(self.user / other.user))
 
 
-def seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    return seconds_each([work], repeats)[0]
+def take_turns(works: Sequence[Callable[[], object]], rounds: int) -> list[Times]:
+    """Each round runs every work once, so that a slow spell of the machine hits them all."""
+
+    def clocks() -> Floats:
+        return np.array([time.perf_counter(), resource.getrusage(resource.RUSAGE_SELF).ru_utime])
+
+    times = np.empty((len(works), 2, rounds))
+    for turn, index in np.ndindex(rounds, len(works)):
+        start = clocks()
+        works[index]()
+        times[index, :, turn] = clocks() - start
+    return [Times(*each) for each in times]
 
 
-def pass_and_seconds(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+def seconds(work: Callable[[], object], rounds: int = 5) -> float:
+    return take_turns([work], rounds)[0].typical
+
+
+def with_a_pass(works: Sequence[Callable[[], object]], rounds: int) -> list[Times]:
     """First a pass: the time per element of np.maximum on arrays that fit in the cache."""
     a, b, c = (np.random.default_rng(seed).random(PASS_DOUBLES) for seed in range(3))
     calls = 10_000
-    passes, *others = seconds_each([lambda: [np.maximum(a, b, out=c) for _ in range(calls)], *works], repeats)
-    return [passes / calls / PASS_DOUBLES, *others]
+    passes, *others = take_turns([lambda: [np.maximum(a, b, out=c) for _ in range(calls)], *works], rounds)
+    return [passes.per(calls * PASS_DOUBLES), *others]
 
 
 def state_days(scenario: ghp.Scenario) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import ghp
-from benchmarks.measure import Row, in_own_process, pass_and_seconds, seconds, seconds_each, state_days
+from benchmarks.measure import Row, in_own_process, seconds, state_days, take_turns, with_a_pass
 from ghp.solver.machine import usable_cores
 
 HARDER = {
@@ -22,7 +22,7 @@ FINER = (
     "grid.tank_steps_per_unit=2",
     "grid.tank_steps_per_unit=8",
     "grid.unit_mwh=2.85",
-    "ppa.volume_mwh=228 ppa.every_days=28",
+    "ppa.volume_mwh=171",
 )
 LARGE = ("grid.unit_mwh=2.85", "grid.electricity_levels=21", "grid.hydrogen_levels=21")
 
@@ -33,24 +33,29 @@ def solving(*overrides: str) -> Callable[[], object]:
 
 def kernels() -> Iterator[Row]:
     cases = [(), *HARDER.values()]
-    one_pass, *times = pass_and_seconds([solving(*case) for case in cases], 7)
-    each = [taken / state_days(ghp.load_scenario(*case)) for taken, case in zip(times, cases, strict=True)]
-    yield Row("One pass", f"{one_pass * 1e9:.3f} ns")
-    yield Row("Solve A", f"{each[0] / one_pass:.1f} passes per state-day", f"{times[0]:.2f} s")
-    for name, cost, taken in zip(HARDER, each[1:], times[1:], strict=True):
-        yield Row(f"Solve A with {name}", f"{cost / each[0]:.2f} × A per state-day", f"{taken:.2f} s")
-    for replications, repeats in ((2000, 60), (20_000, 15)):
+    one_pass, *times = with_a_pass([solving(*case) for case in cases], 9)
+    a, *others = (
+        taken.per(state_days(ghp.load_scenario(*case))) for taken, case in zip(times, cases, strict=True)
+    )
+    yield Row("One pass", f"{one_pass.typical * 1e9:.3f} ns")
+    yield Row("Solve A", f"{a.over(one_pass):.1f} passes per state-day", f"{times[0].typical:.2f} s")
+    for name, cost, taken in zip(HARDER, others, times[1:], strict=True):
+        detail = f"{taken.typical:.2f} s; {cost.user_over(a):.2f} × A in user time"
+        yield Row(f"Solve A with {name}", f"{cost.over(a):.2f} × A per state-day", detail)
+    for replications, rounds in ((2000, 61), (20_000, 15)):
         policy = solving(f"simulation.replications={replications}")()
-        one_pass, taken = pass_and_seconds([partial(ghp.simulate, policy)], repeats)
-        cost = taken / (policy.scenario.horizon.days * replications)
+        one_pass, taken = with_a_pass([partial(ghp.simulate, policy)], rounds)
+        cost = taken.per(policy.scenario.horizon.days * replications)
         work = f"Simulate A, {replications:,} replications"
-        yield Row(work, f"{cost / one_pass:.0f} passes per day and replication", f"{cost * 1e9:.0f} ns")
+        yield Row(
+            work, f"{cost.over(one_pass):.0f} passes per day and replication", f"{cost.typical * 1e9:.0f} ns"
+        )
 
 
 def growth() -> Iterator[Row]:
-    base, *times = seconds_each([solving(*case.split()) for case in ("", *FINER)], 3)
+    a, *times = take_turns([solving(*case.split()) for case in ("", *FINER)], 5)
     for case, taken in zip(FINER, times, strict=True):
-        yield Row(f"Solve A with {case}", f"{taken / base:.1f} × A", f"{taken:.2f} s")
+        yield Row(f"Solve A with {case}", f"{taken.over(a):.1f} × A", f"{taken.typical:.2f} s")
 
 
 def memory() -> Iterator[Row]:
