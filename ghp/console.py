@@ -26,12 +26,14 @@ class Parser(argparse.ArgumentParser):
         )
 
     def parse(self, argv: Sequence[str]) -> argparse.Namespace:
-        options = self._option_string_actions
         # Before argparse, which would first complain of the required option that was mistyped.
         for name in (word.partition("=")[0] for word in argv if word.startswith("--") and word != "--"):
-            if name not in options:
-                self.error(f"unknown option {name}.{did_you_mean(name, options)}")
+            if name not in self._option_string_actions:
+                self.error(f"unknown option {name}.{self.hint(name)}")
         return self.parse_intermixed_args(argv)
+
+    def hint(self, option: str) -> str:
+        return did_you_mean(option, self._option_string_actions)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}{'' if message[-1] in '.?' else '.'} See {self.prog} --help.")

@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 
 from ghp.analysis.roots import Search, find_root
 from ghp.errors import InputError, did_you_mean, warn
-from ghp.scenario.compose import load_scenario
+from ghp.scenario.compose import keys_set_by, load_scenario
+from ghp.scenario.overrides import scenario_key
 from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.schema import KEYS, Scenario, value_of, with_values
 from ghp.solver.planning import assess, require_memory, usable_memory
@@ -51,17 +53,21 @@ def breakeven(
     matched = _OVERRIDE.findall(match) if isinstance(match, str) else list(match or ())
     profits: dict[str, float] = {}
 
-    def scenario(*on_top: str) -> Scenario:
-        latest = {word.partition("=")[0].lstrip("+~"): word for word in (*overrides, *on_top)}
+    # Typed keys would win over a matched setting or site, which has to come on top.
+    replaced = keys_set_by(matched, config_dir)
+    shared = [word for word in overrides if scenario_key(_key_of(word)) not in replaced]
+
+    def scenario(*words: str) -> Scenario:
+        latest = {_key_of(word): word for word in words}
         return with_values(
             load_scenario(*latest.values(), config_dir=config_dir), {"simulation.replications": 0}
         )
 
     def own(value: float) -> Scenario:
-        return scenario(f"{key}={value!r}")
+        return scenario(*overrides, f"{key}={value!r}")
 
     def rival(value: float) -> Scenario:
-        return scenario(*matched, f"{key}={value!r}") if both else scenario(*matched)
+        return scenario(*shared, *matched, *([f"{key}={value!r}"] if both else []))
 
     def earned(case: Scenario) -> float:
         if (problem := problem_id(case)) not in profits:
@@ -71,7 +77,7 @@ def breakeven(
     def target(value: float) -> float:
         return earned(rival(value)) if profit is None else profit
 
-    first = own(bracket[0]) if bracket else scenario()
+    first = own(bracket[0]) if bracket else scenario(*overrides)
     start = value_of(first, key)
     if isinstance(start, bool) or not isinstance(start, int | float):
         raise InputError(f"{key} is {start!r} here, but a break-even needs a key with one number.")
@@ -94,6 +100,10 @@ def breakeven(
     return Breakeven(key, root, earned(own(root)), target(root))
 
 
+def _key_of(override: str) -> str:
+    return override.partition("=")[0].lstrip("+~")
+
+
 def expected_profit(scenario: Scenario) -> float:
     """Solve with the checks of `solve`, but without its warnings, which a search would repeat."""
     assess(scenario)
@@ -114,11 +124,16 @@ def _check_question(
         raise InputError(f"{key} has no bearing on the expected profit.")
     if bool(match) == (profit is not None):
         raise InputError("give either a scenario to match or a profit to reach, and not both.")
-    if profit is not None and not math.isfinite(profit):
-        raise InputError(f"the profit to reach is {profit}, but must be a finite number (EUR).")
+    if profit is not None and not (isinstance(profit, Real) and math.isfinite(profit)):
+        raise InputError(f"the profit to reach is {profit!r}, but must be a finite number (EUR).")
     if both and not match:
         raise InputError("varying the key in both scenarios needs a scenario to match.")
-    if bracket is not None and not (len(bracket) == 2 and -math.inf < bracket[0] < bracket[1] < math.inf):
+    if bracket is not None and not (
+        isinstance(bracket, Sized)
+        and len(bracket) == 2
+        and all(isinstance(end, Real) for end in bracket)
+        and -math.inf < bracket[0] < bracket[1] < math.inf
+    ):
         raise InputError(f"the bracket is {bracket}, but must be two finite numbers, the lower first.")
 
 

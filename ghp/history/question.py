@@ -10,14 +10,12 @@ from typing import TYPE_CHECKING, Any
 from ghp.errors import InputError, warn
 from ghp.model.steps import HOURS_PER_DAY
 from ghp.scenario.compose import ConfigDir, load_scenario, site_provenance
-from ghp.scenario.schema import KWH_PER_KG, Scenario
+from ghp.scenario.schema import KWH_PER_KG, LEAST_LIKELY_HYDROGEN_PRICE, Scenario
 
 if TYPE_CHECKING:
     from ghp.history.site import Site
 
 KG_PER_MWH = 1000 / KWH_PER_KG
-# Under this, a price per MWh is under 0.5 EUR/kg, and more likely a price per kg.
-_LEAST_LIKELY_HYDROGEN_PRICE = 15
 _MOST_ABOVE_RATING = 1.01
 _LARGEST = 1e9
 
@@ -74,7 +72,7 @@ def number(value: object, name: str, unit: str, least: float = -math.inf) -> flo
 
 def stated_hydrogen_price(value: object) -> float:
     price = number(value, "the hydrogen price", "EUR/MWh")
-    if 0 < price < _LEAST_LIKELY_HYDROGEN_PRICE:
+    if 0 < price < LEAST_LIKELY_HYDROGEN_PRICE:
         warn(
             f"the hydrogen price is taken as {price:g} EUR/MWh. If you mean EUR/kg, "
             f"that is {price * KG_PER_MWH:.0f} EUR/MWh."

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ghp.errors import InputError
-from ghp.scenario.compose import load_scenario
+from ghp.scenario.compose import keys_set_by, load_scenario
 from ghp.scenario.files import SITE_FORMAT_VERSION
 from ghp.scenario.overrides import as_typed
 from ghp.scenario.schema import KEYS, Scenario
@@ -37,7 +37,9 @@ class Site:
 
     def scenario(self, *overrides: str) -> Scenario:
         """The scenario at this site, as `load_scenario("site=FILE.yaml", *overrides)` gives it."""
-        return load_scenario(*(f"{key}={as_typed(value)}" for key, value in self.values.items()), *overrides)
+        replaced = keys_set_by(overrides)
+        own = (f"{key}={as_typed(value)}" for key, value in self.values.items() if key not in replaced)
+        return load_scenario(*own, *overrides)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file for `site=PATH`. One that is there already is replaced whole or not at all."""

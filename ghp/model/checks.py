@@ -2,7 +2,7 @@
 
 from ghp.errors import InputError
 from ghp.model.steps import Steps, fewest_steps_per_unit, rounding_losses
-from ghp.scenario.schema import Scenario, value_of
+from ghp.scenario.schema import KWH_PER_KG, LEAST_LIKELY_HYDROGEN_PRICE, Scenario, value_of
 
 WARN_ABOVE_LOSS = 0.10
 _MOST_ADVISED_STEPS = 1000
@@ -38,6 +38,16 @@ def check_lattice(scenario: Scenario, steps: Steps) -> tuple[str, ...]:
         warnings.append(
             f"the cable carries less than grid.unit_mwh={steps.unit_mwh:g} a day, so the PPA gets nothing. "
             "Lower grid.unit_mwh, or set ppa.volume_mwh=0."
+        )
+    if scenario.ppa.volume_mwh and scenario.ppa.every_days > scenario.horizon.days:
+        warnings.append(
+            f"ppa.every_days={scenario.ppa.every_days} is longer than horizon.days={scenario.horizon.days}, "
+            "so the window never closes and no shortfall is penalised."
+        )
+    price_key = {"market": "hydrogen.mean", "offtake": "offtake.price"}.get(scenario.hydrogen.sales)
+    if price_key and 0 < (price := value_of(scenario, price_key)) < LEAST_LIKELY_HYDROGEN_PRICE:
+        warnings.append(
+            f"{price_key}={price:g} is in EUR/MWh. If you mean EUR/kg, give {price * 1000 / KWH_PER_KG:.0f}."
         )
     return tuple(warnings)
 

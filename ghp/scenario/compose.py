@@ -5,6 +5,7 @@ set on copies of that, and interpolations are resolved last.
 """
 
 import json
+import math
 import os
 import threading
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,7 +22,7 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from ghp.errors import InputError
+from ghp.errors import InputError, warn
 from ghp.scenario.files import ConfigFolders, Option
 from ghp.scenario.overrides import check_key, parse_overrides
 from ghp.scenario.schema import Scenario, build_scenario
@@ -39,7 +40,19 @@ def load_scenario(*overrides: str, config_dir: ConfigDir = None) -> Scenario:
     `config_dir` is a folder with config groups of your own. Raises InputError for what cannot be right.
     """
     composer = Composer(config_dir)
-    return composer.scenario(_fixed_values(overrides, composer.folders))
+    values = _fixed_values(overrides, composer.folders)
+    scenario = composer.scenario(values)
+    for message in composer.undone_setting(values, scenario):
+        warn(message)
+    return scenario
+
+
+def keys_set_by(overrides: Sequence[str], config_dir: ConfigDir = None) -> set[str]:
+    """The keys in the files of the group options that these overrides choose."""
+    composer = Composer(config_dir)
+    chosen = _fixed_values(overrides, composer.folders).items()
+    options = [composer.option(group, name) for group, name in chosen if name and composer.is_group(group)]
+    return {key for option in options for key in option.keys}
 
 
 def site_provenance(*overrides: str, config_dir: ConfigDir = None) -> dict[str, Any]:
@@ -98,6 +111,25 @@ class Composer:
                 if option and blamed in option.keys and blamed not in values:
                     raise InputError(f"{option.path}: {error}") from None
             raise
+
+    def undone_setting(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:
+        """A warning if other keys replace the plant that defines the setting, as sizes do to E."""
+        if not (name := values.get("setting")):
+            return []
+        plant = scenario.plant
+        round_trip = plant.electrolyser_efficiency * plant.fuel_cell_efficiency
+        actual = vars(plant) | {"round_trip_efficiency": round_trip}
+        undone = [
+            f"plant.{field}={value:g}"
+            for field, value in (self.option("setting", name).content.get("plant") or {}).items()
+            if isinstance(value, int | float) and not math.isclose(value, actual[field])
+        ]
+        if not undone:
+            return []
+        return [
+            f"setting={name} stands for {', '.join(undone)}, which other keys override here. Its results "
+            f"keep the name {name}, but are those of another plant. Run it without those keys to compare."
+        ]
 
     def _compose(self, choices: dict[str, str | None]) -> str:
         for group, name in DEFAULT_OPTIONS.items():

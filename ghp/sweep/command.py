@@ -69,8 +69,19 @@ def _plan(arguments: Namespace) -> "Plan | None":
     return plan
 
 
+class _SweepParser(Parser):
+    def hint(self, option: str) -> str:
+        from ghp.scenario.compose import DEFAULT_OPTIONS
+        from ghp.scenario.schema import KEYS
+        from ghp.sweep.options import RUN_KEYS
+
+        key = option.removeprefix("--").replace("-", "_")
+        is_key = key in KEYS or key in RUN_KEYS or key in DEFAULT_OPTIONS
+        return f" Write it as {key}=VALUE." if is_key else super().hint(option)
+
+
 def _parser() -> Parser:
-    parser = Parser("ghp sweep", _DESCRIPTION)
+    parser = _SweepParser("ghp sweep", _DESCRIPTION)
     # The built-in help would print before --config-dir is known.
     parser.conflict_handler = parser._optionals.conflict_handler = "resolve"
     parser.add_argument("overrides", nargs="*", metavar="OVERRIDE", help="key=value, in Hydra's syntax")

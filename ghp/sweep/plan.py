@@ -52,7 +52,9 @@ def make_plan(request: Request, on_progress: Callable[[int, int], None] = lambda
 
     for case, rows in enumerate(all_rows(request.axes)):
         with _blaming(request, rows):
-            scenario = request.composer.scenario(request.fixed | values_of(rows))
+            values = request.fixed | values_of(rows)
+            scenario = request.composer.scenario(values)
+            warnings |= dict.fromkeys(request.composer.undone_setting(values, scenario))
             if (problem := problem_id(scenario)) not in problems:
                 found = assess(scenario)
                 problems[problem] = Problem(found.seconds, found.memory_bytes)
@@ -65,7 +67,9 @@ def make_plan(request: Request, on_progress: Callable[[int, int], None] = lambda
 
     for key in typed:
         if key in unused:
-            warn(f"{key} has no effect, as no case here uses it.")
+            baked = key.startswith(("wind.", "turbine.")) and scenario.production.capacity_factors
+            why = " The site's production.capacity_factors replace it: calibrate again to change them."
+            warn(f"{key} has no effect, as no case here uses it.{why if baked else ''}")
     _warn_boundedly(warnings)
     return Plan(request, codec, scenarios, problems, sizes)
 

@@ -89,3 +89,19 @@ def test_a_crossing_is_found_although_both_ends_lie_on_one_side():
 def test_a_bad_question_is_refused(arguments, message, capsys):
     assert main(["breakeven", *arguments.split(), *SHORT]) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("setting", "typed"), [("E", "plant.tank_mwh=400"), ("D_B", "plant.round_trip_efficiency=0.6")]
+)
+def test_a_matched_setting_comes_on_top_of_typed_keys(setting, typed):
+    found = ghp.breakeven("offtake.price", *SHORT, "setting=C1_35_3", typed, match=f"setting={setting}")
+    assert found.target == pytest.approx(profit(f"setting={setting}"), rel=1e-12)
+    own = profit("setting=C1_35_3", typed, f"offtake.price={found.value}")
+    assert own == pytest.approx(found.target, abs=1)
+
+
+@pytest.mark.parametrize("question", [{"profit": "5"}, {"profit": 5, "bracket": ("1", "2")}])
+def test_text_for_a_number_is_refused(question):
+    with pytest.raises(ghp.InputError, match="finite number"):
+        ghp.breakeven("ppa.price", *SHORT, **question)

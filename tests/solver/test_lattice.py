@@ -84,7 +84,7 @@ def test_auto_takes_the_coarsest_tank_that_loses_little():
 
 
 def test_a_costly_rounding_warns_with_the_value_that_mends_it():
-    coarse = ("plant.electrolyser_mw=0.9", "horizon.days=1")
+    coarse = ("plant.electrolyser_mw=0.9", "horizon.days=7")
     with pytest.warns(ghp.GhpWarning, match=r"47% of plant.electrolyser_mw=0.9.*tank_steps_per_unit=5"):
         policy = ghp.solve(loaded(*coarse, "grid.tank_steps_per_unit=1"))
     assert ghp.simulate(policy).usable_electrolyser.item() == pytest.approx(0.475)
@@ -117,7 +117,7 @@ def test_more_turbines_on_the_same_cable_warn():
         (TABULATED | {"turbine.curve_ms": [3, 6, 6, 14, 20]}, "goes from 6 to 6"),
     ],
 )
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore:.*window never closes")
 def test_a_scenario_that_cannot_work_is_refused_with_its_cause(values, message):
     with pytest.raises(ghp.InputError, match=re.escape(message)):
         ghp.solve(changed(values))

@@ -90,6 +90,7 @@ def test_simulated_days_follow_the_rules_on_a_tank_of_many_blocks(scenario):
         assert profit == pytest.approx(day.profit, abs=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*window never closes")
 def test_draws_follow_their_laws_and_are_independent_of_each_other():
     policy = ghp.solve(loaded(*SHORT, "setting=B7", "horizon.days=2", "simulation.replications=200000"))
     histories, lattice = Histories(policy), policy.lattice

@@ -40,6 +40,7 @@ def write(name, text):
         ],
     ],
 )
+@pytest.mark.filterwarnings("ignore:setting=E stands for")
 def test_a_scenario_is_what_stock_hydra_composes(overrides):
     with initialize_config_dir(str(ROOT / "conf"), version_base="1.3"):
         config = OmegaConf.to_container(compose("config", overrides), resolve=True)

@@ -26,6 +26,7 @@ from tests.sweep.helpers import calls, files_of
         ("seting=A", "Did you mean setting?"),
         ("setting=B(7)", "Did you mean B7?"),
         ("overwrit=true", "Did you mean overwrite?"),
+        ("--store x.zarr", "Write it as store=VALUE."),
         ("--multirn", "Did you mean --multirun?"),
         ("cluster.worker=2", "Did you mean cluster.workers?"),
         ("cluster.address=x", "It needs cluster=remote"),
@@ -67,6 +68,23 @@ def test_bad_input_gets_one_message_and_writes_nothing(arguments, message, comma
 )
 def test_a_key_that_no_case_uses_gets_a_warning(overrides, warns, sweep):
     assert ("warning: offtake.price has no effect" in sweep(*overrides, "dry_run=true").err) == warns
+
+
+@pytest.mark.parametrize(
+    ("overrides", "warning"),
+    [
+        ("setting=A,E plant.tank_mwh=400", "setting=E stands for plant.tank_mwh=0, which other keys"),
+        ("setting=D_H2,D_B plant.fuel_cell_efficiency=0.5", "D_B stands for plant.round_trip_efficiency=0.9"),
+        ("ppa.every_days=7,8", "ppa.every_days=8 is longer than horizon.days=7"),
+        ("hydrogen.mean=5", "If you mean EUR/kg, give 150."),
+        ("setting=C1_35_3 offtake.price=4", "If you mean EUR/kg, give 120."),
+        ("setting=A,D_H2 plant.tank_mwh=400 plant.fuel_cell_efficiency=0.5", ""),
+        ("setting=glob(*)", ""),
+    ],
+)
+def test_a_case_that_is_not_what_it_seems_gets_a_warning(overrides, warning, sweep):
+    said = sweep(*overrides.split(), "dry_run=true").err
+    assert warning in said and said.count("warning:") == bool(warning)
 
 
 def test_the_solvers_warnings_come_once_and_are_bounded(sweep):
