@@ -188,6 +188,11 @@ def _add_wind(draft: _Draft, wind: pd.Series) -> None:
     scenario = draft.scenario()
     for key in ("wind.height_m", "wind.shear_exponent", "turbine.hub_height_m"):
         draft.put(key, value_of(scenario, key), _PAPERS)
+    if draft.origins["wind.height_m"] == _PAPERS:
+        draft.warnings.append(
+            f"the wind's height is not known, so it is taken as {scenario.wind.height_m:g} m, as at weather "
+            "stations. Wind from a mast or the hub then gives far too much production. Give wind.height_m."
+        )
     if (
         scenario.wind.height_m != scenario.turbine.hub_height_m
         and draft.origins["wind.shear_exponent"] == _PAPERS

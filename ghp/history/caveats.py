@@ -59,6 +59,6 @@ def warn_of_misfit(lattice: Lattice, history: Outlook) -> None:
     real, expected = production.mean(), np.mean(expected_production_mwh(lattice)[: len(production)])
     if len(production) >= _SEASON_DAYS and max(real, expected) > _MOST_PRODUCTION_RATIO * min(real, expected):
         warn(
-            f"production averages {real:.3g} MWh a day, but the policy expects {expected:.3g}. "
+            f"production averages {real:,.1f} MWh a day, but the policy expects {expected:,.1f}. "
             "Check that the site and the turbine describe this plant."
         )

@@ -50,7 +50,7 @@ def backtest(
     )
     if (wind is None) == (production is None):
         raise InputError("a backtest needs either the wind or the production (--wind or --production).")
-    if wind is not None and plan.production.capacity_factors is not None:
+    if wind is not None and plan.production.capacity_factors is not None and "wind" not in fit:
         warn("the site was fitted on production, but the replay passes the wind through the turbine's curve.")
 
     series = {_PRICE: daily_prices(prices)}

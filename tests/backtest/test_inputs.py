@@ -108,3 +108,14 @@ def test_a_site_fitted_in_python_warns_of_an_overlap_too():
         site = ghp.calibrate(prices=history["prices"])
     said = warnings_of(site, "setting=E", **history, start="2024-04-01")
     assert "prices from 2023-03-01 to 2024-04-03, which overlaps" in said
+
+
+def test_a_site_fitted_on_hourly_wind_is_replayed_on_wind_without_complaint():
+    hours = pd.date_range("2021-01-01", "2021-12-31 23:00", freq="h")
+    wind = pd.Series(7 * np.random.default_rng(0).weibull(2.5, len(hours)), hours)
+    history = {"prices": daily([40] * 7, "2021-01-01"), "wind": wind}
+    with warnings.catch_warnings(action="ignore"):
+        from_wind = ghp.calibrate("wind.height_m=10", wind=wind)
+        from_output = ghp.calibrate(production=wind / 5)
+    assert "fitted on production" not in warnings_of(from_wind, "setting=E", **history)
+    assert "fitted on production" in warnings_of(from_output, "setting=E", **history)

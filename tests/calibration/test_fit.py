@@ -26,7 +26,10 @@ def weibull(days=1461, step="D", seed=1):
 
 def test_a_long_history_gives_back_its_laws():
     site = calibrate(
-        prices=ar1(20_000), hydrogen_prices=ar1(20_000, 150, 0.5, 4, seed=2), wind=weibull(20_000)
+        "wind.height_m=10",
+        prices=ar1(20_000),
+        hydrogen_prices=ar1(20_000, 150, 0.5, 4, seed=2),
+        wind=weibull(20_000),
     )
     scenario = site.scenario()
     for market, law in ((scenario.electricity, (60, 0.8, 8)), (scenario.hydrogen, (150, 0.5, 4))):
@@ -178,3 +181,18 @@ def test_a_dear_year_does_not_hide_the_correlation():
 
 def test_prices_per_kilogram_are_noticed():
     assert "looks like EUR/kg" in calibrate(hydrogen_prices=ar1() / 12).warnings[0]
+
+
+def test_an_assumed_wind_height_is_warned_of_whatever_else_is_given():
+    def warns(*overrides):
+        return "height is not known" in " ".join(calibrate(*overrides, wind=weibull()).warnings)
+
+    assert warns("turbine.hub_height_m=100", "wind.shear_exponent=0.14")
+    assert not warns("wind.height_m=100")
+
+
+def test_a_setting_lies_over_a_fitted_site_as_over_its_file(tmp_path):
+    site = calibrate("plant.tank_mwh=400", prices=ar1())
+    site.save(tmp_path / "site.yaml")
+    assert site.scenario("setting=E") == load_scenario(f"site={tmp_path / 'site.yaml'}", "setting=E")
+    assert [site.scenario(f"setting={name}").plant.tank_mwh for name in "AE"] == [400, 0]

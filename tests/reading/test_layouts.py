@@ -329,3 +329,24 @@ def test_a_workbook_is_read_past_its_cover_and_title(tmp_path, cells):
         sheet.append([None, *cells(stamp, value)])
     book.save(tmp_path / "book.xlsx")
     assert_same_days(read_prices(tmp_path / "book.xlsx"), WINTER + 0.001)
+
+
+@pytest.mark.parametrize(
+    ("headings", "height_m", "factor"),
+    [
+        ("Wind speed at 262 ft (m/s),a,b", 79.9, 1),
+        ("Spd80mN (m/s),Spd80mNStd,Dir78mS", 80, 1),
+        ("sknt,drct,tmpf", None, 1852 / 3600),
+    ],
+)
+def test_a_masts_headings_give_the_speed_and_its_height(tmp_path, headings, height_m, factor):
+    found = read_wind(
+        write(tmp_path, table(f"Time,{headings}", lambda t, v: f"{t},{v / factor},0.2,154", SPEEDS))
+    )
+    assert_same_days(daily_wind(found), means(SPEEDS))
+    assert found.attrs.get("height_m") == height_m
+
+
+def test_local_time_is_used_beside_a_time_that_names_no_zone(tmp_path):
+    text = table("time,local_time,Price (EUR/MWh)", lambda t, v: f"{t - HOUR},{t},{v}", WINTER)
+    assert_same_days(daily_prices(read_prices(write(tmp_path, text))), means(WINTER))

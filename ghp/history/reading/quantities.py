@@ -87,12 +87,12 @@ WIND = Quantity(
     unit="m/s",
     examples="m/s, '0.1 m/s', km/h or knots",
     scale=SPEED,
-    words=r"wind|speed|snelheid|geschwindigkeit|\bvent|viento|vind|\b(?:ws|wspd|wdsp|awnd|ff|fg|fh|fm)(?![a-z])",
+    words=r"wind|speed|snelheid|geschwindigkeit|\bvent|viento|vind|\b(?:ws|w?spd|wdsp|awnd|ff|fg|fh|fm)(?![a-z])",
     other_words=(
         rf"{_EXTREME}|gust|stoot|stoten|\bbo(?:e|en)\b|windbo|spitze|rafale|racha|raffica|vindby|peak|fastest"
         r"|\b(?:gst|fx|fxx|fhx|fhn|fhvec|wsf\d|mxspd)\b|direction|richt[iu]ng|riktning|retning|\b(?:w?dir|wd|deg)\b|°"
         rf"|vector|component|thrust|rotor|rpm|generator|chill|\brain|precip|humid|pressure|temp"
-        rf"|beaufort|\bbft\b|{_PRICE}"
+        rf"|\bw?dir\d|std$|beaufort|\bbft\b|{_PRICE}"
     ),
     limits=(0, 75),
     usual=(0.5, 11),

@@ -104,6 +104,7 @@ def _choose(table: Table, columns: list[Column], day_first: bool | None) -> Time
     columns = _best(columns, lambda words: not _END.search(words) or _START.search(words))
     columns = _best(columns, _DELIVERY.search)
     columns = _best(columns, lambda words: not _UTC.search(words))
+    columns = _best(columns, lambda words: "local" in words)
     times = _from_text(table, columns[0], day_first)
     for other in columns[1:]:
         apart = np.abs(_from_text(table, other, day_first).seconds - times.seconds)

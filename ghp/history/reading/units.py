@@ -94,7 +94,7 @@ SPEED = Scale(
     {
         _word(rf"(?:km|kilomet(?:er|re)s?)(?:{_PER}| )?(?:h|hr|hour|u|t)|kph|kmph"): Unit("km/h", 1 / 3.6),
         _word(rf"mph|mi(?:les)?{_PER}(?:h|hour)|mp/h"): Unit("mph", 0.44704),
-        _word("knots?|knoten|knopen|noeuds|nudos|kts?|kn"): Unit("knots", 1852 / 3600),
+        _word("knots?|knoten|knopen|noeuds|nudos|kts?|kn|sknt"): Unit("knots", 1852 / 3600),
         _word("cm/s"): Unit("cm/s", 0.01),
         _word("dm/s"): Unit("0.1 m/s", 0.1),
         _word("ft/s"): Unit("ft/s", 0.3048),

@@ -18,6 +18,7 @@ from ghp.history.reading.words import counted, fold, listed, quoted
 Floats = NDArray[np.float64]
 
 _MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, 9999.9, 99999, 999999)
+_METRES_PER_FOOT = 0.3048
 _OTHER_MONEY = re.compile(r"[(\[][^\s/()]{1,4} ?/")
 # The unit of the plant's size is not that of its output.
 _PLANT_SIZE = re.compile(
@@ -202,7 +203,9 @@ def height_of(column: Column) -> float | None:
     """The height in metres that a heading such as wind_speed_100m or u10 states."""
     for words in (fold(column.heading), fold(column.legend)):
         match = re.search(r"(?<![\d.,])(\d{1,3}(?:\.\d)?) ?(?:m|met(?:er|re)s?)\b(?! ?/| s\b| per)", words)
-        match = match or re.match(r"(?:u|ws|si|ff|wind speed|wspd) ?(\d{2,3})\b(?! ?min)", words)
+        match = match or re.match(r"(?:u|ws|si|ff|wind speed|w?spd) ?(\d{2,3})(?:m[a-z])?\b(?! ?min)", words)
         if match and 2 <= float(match[1]) <= 300:
             return float(match[1])
+        if feet := re.search(r"(?<![\d.,])(\d{1,3}) ?(?:ft|feet)\b(?! ?/| per)", words):
+            return round(float(feet[1]) * _METRES_PER_FOOT, 1)
     return None
