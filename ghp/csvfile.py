@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -17,6 +18,8 @@ _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _NUMBER_OR_DATE = re.compile(
     rf"[ (]*[0-9.][0-9 .,:/%)-]*(?:e[+-]?[0-9]+)?|{_MONTH}[ /-]?[0-9]+|[0-9]+[ /-]?{_MONTH}", re.IGNORECASE
 )
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_MOST_HEADER_BYTES = 100_000
 _SHOWN_UNCHANGED = re.compile(r"0|-?[1-9][0-9]{0,10}")
 
 
@@ -37,6 +40,22 @@ def write_csv(path: str | os.PathLike[str], header: Sequence[str], rows: Iterabl
             _write(stream, header, rows)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def export_cases(path: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As `write_csv`, for `--csv`. It replaces no file but an earlier export, which has a column `status`."""
+    file = Path(path).expanduser()
+    if file.suffix.lower() in _WORKBOOKS:
+        raise InputError(f"--csv is {path}, but ghp writes no workbooks. Give a name that ends in .csv.")
+    with suppress(OSError):
+        if path != "-" and file.is_file():
+            with file.open("rb") as stream:
+                first_line = stream.readline(_MOST_HEADER_BYTES)
+            if first_line and b"status" not in re.findall(rb"\w+", first_line):
+                raise InputError(
+                    f"--csv is {path}, which exists and is no earlier export. Give another name."
+                )
+    write_csv(path, header, rows)
 
 
 def _write(stream: TextIO, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

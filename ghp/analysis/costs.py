@@ -15,8 +15,9 @@ from ghp.textfile import read_text
 _YEARS = "a whole number from 1 to 200"
 _SHARE = "a fraction from 0 to below 1, such as 0.07 for 7%"
 _SHARE_KEYS = ("discount_rate", "fixed_om")
-# Values above these are taken, but are more often a slip of unit than meant.
-_USUAL_MOST = {"discount_rate": 0.3, "fixed_om": 0.2, "investment": 20_000}
+# By unit. Values outside these, but for 0, are taken, but are more often a slip of unit than meant.
+_USUAL = {"": (0, 0.3), "EUR/kW": (20, 20_000), "EUR/kWh": (0.1, 1000)}
+_USUAL_UPKEEP = (0, 0.2)
 
 
 class Part(Section):
@@ -64,8 +65,9 @@ def load_costs(overrides: Sequence[str] = (), config_dir: str | os.PathLike[str]
         values[name] = override.value
     costs = _build(values)
     for name, value in values.items():
-        if value > _USUAL_MOST.get(name.rpartition(".")[2], value):
-            unit = COST_KEYS[name].unit
+        unit = COST_KEYS[name].unit
+        least, most = _USUAL_UPKEEP if name.endswith("fixed_om") else _USUAL.get(unit, (value, value))
+        if value and not least <= value <= most:
             reading = f"is in {unit}" if unit else f"means {value:.0%} a year"
             warn(f"{name}={value:.15g} {reading}. Is that meant?")
     return costs

@@ -29,7 +29,12 @@ def main(argv: Sequence[str]) -> int:
     add_hydrogen_price(parser, "its hydrogen price, for market sales")
     parser.add_argument("--production", required=True, type=float, metavar="MWh", help="its production")
     parser.add_argument("--stock", type=float, metavar="MWh", help="hydrogen in the tank; 1 MWh is 30 kg")
-    parser.add_argument("--owed", type=float, metavar="MWh", help="what is still owed in this PPA window")
+    parser.add_argument(
+        "--owed",
+        type=float,
+        metavar="MWh",
+        help="still owed in this window; a PPA needs it",
+    )
     parser.add_argument("--ppa-start", metavar="DATE", help="a day on which a window began (1 January)")
     parser.add_argument("--sales-start", metavar="DATE", help="a day on which a sale cycle began (1 January)")
     parser.add_argument("--json", action="store_true", help="print one JSON object")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ghp.analysis.costs import COST_KEYS, cost_values, load_costs
 from ghp.analysis.investment_variables import INVESTMENT_VARIABLES
 from ghp.console import DONE, Parser
-from ghp.csvfile import write_csv
+from ghp.csvfile import export_cases
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -85,7 +85,7 @@ def _export(investment: "xr.Dataset", path: str) -> None:
         investment[name].broadcast_like(status).transpose(*status.dims).values.ravel().tolist()
         for name in names
     ]
-    write_csv(path, [str(name) for name in names], zip(*columns, strict=True))
+    export_cases(path, [str(name) for name in names], zip(*columns, strict=True))
 
 
 def _section_text(section: "Section") -> str:

@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from ghp.analysis.costs import COST_KEYS
-from ghp.model.arrays import Ints
+from ghp.model.arrays import Floats, Ints
 from ghp.report import marks, style
 from ghp.report.axes import Axis, by_case, columns_of, finished, shortened, spelled, tidy
 from ghp.report.sections import CannotDraw, Table
@@ -114,9 +114,12 @@ def investment_tables(investment: xr.Dataset) -> list[Table]:
         hydrogen["Break-even price (EUR/kg)"] = cells("breakeven_hydrogen_price_per_kg", 2)
         hydrogen["Break-even price (EUR/MWh)"] = cells("breakeven_hydrogen_price", 1)
     hydrogen["Break-even cost fall (%)"] = cells("breakeven_cost_fall", 1, 100)
+    plant = table(returns("plant"), "The whole plant: the farm and its storage.")
+    if not _storage_net_profits(investment).size:
+        return [plant]
     return [
         table(returns("storage"), "The storage alone, against the same farm without storage or offtake."),
-        table(returns("plant"), "The whole plant: the farm and its storage."),
+        plant,
         table(
             hydrogen,
             "Hydrogen and break-even. The levelised cost includes the income given up. "
@@ -126,20 +129,27 @@ def investment_tables(investment: xr.Dataset) -> list[Table]:
     ]
 
 
+def _storage_net_profits(investment: xr.Dataset) -> Floats:
+    """Of the finished cases that have storage, or an offtake."""
+    net: Floats = finished(investment, "storage_net_profit").values.ravel()
+    built = finished(investment, "storage_investment").values.ravel() > 0
+    return net[built | (np.abs(net) > 0)]
+
+
 def investment_verdict(investment: xr.Dataset) -> str:
     investment = tidy_investment(investment)
-    net = finished(investment, "storage_net_profit").values.ravel()
-    built = finished(investment, "storage_investment").values.ravel() > 0
-    counted = net[built | (np.abs(net) > 0)]
+    counted = _storage_net_profits(investment)
     if not counted.size:
         return "No case has storage."
     best = f"{style.number(counted.max(), 0, '+')} EUR a year"
     if counted.size == 1:
         return f"The storage {'pays' if counted[0] > 0 else 'does not pay'}: its net profit is {best}."
     paying = int((counted > 0).sum())
+    ppas_differ = any(column.key.startswith("ppa.") for column in columns_of(investment))
+    caveat = " A PPA that the farm alone cannot serve flatters that: compare PPAs by the whole plant."
     return (
         f"The storage pays in {f'{paying:,}' if paying else 'none'} of the {counted.size:,} cases "
-        f"that have it. Its best net profit is {best}."
+        f"that have it. Its best net profit is {best}.{caveat if ppas_differ else ''}"
     )
 
 

@@ -17,6 +17,7 @@ from ghp.textfile import read_text
 _NAME_COLUMNS = ("case", "name", "label")
 _NOTE_COLUMN = re.compile(r"(note|comment|remark|description)s?")
 _NOTE = "note"
+_TOTALS = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 _SEPARATORS = ",;\t|"
 _MOST_TITLE_LINES = 30
 _BY_DIM = {dim_of(key): key for key in KEYS}
@@ -32,6 +33,8 @@ def read_cases(path: str, folders: ConfigFolders) -> tuple[Axis, list[int]]:
     """The axis, and the line of the file that each row stands on. An empty cell leaves its key as it is."""
     separator, (header_line, header), lines = _table(read_text(path), path, folders)
     columns = _columns(header, f"{path}, line {header_line}", folders)
+    if lines and _TOTALS.fullmatch(label := lines[-1][1][0]):
+        warn(f"{path}, line {lines.pop()[0]}: {label!r} is taken for a row of totals, and left out.")
     if not lines:
         raise InputError(f"{path} has a header but no cases. Add a row for each.")
     check_count({"rows": len(lines)}, path)
@@ -93,7 +96,7 @@ def _lines(text: str, separator: str, path: str, first_line: int = 1, strict: bo
     try:
         for cells in reader:
             if any(trimmed := [cell.strip().strip("\u200b") for cell in cells]) and not re.match(
-                r"# |sep=", trimmed[0]
+                r"# |sep=|```", trimmed[0]
             ):
                 lines.append((line, trimmed))
             line = first_line + reader.line_num

@@ -124,6 +124,7 @@ def _local_client(stack: ExitStack, cluster: Cluster, size: LocalSize) -> "Clien
     import dask
     from distributed import LocalCluster
 
+    _silence_dask(stack)
     stack.enter_context(_main_module_hidden())
     quiet = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.limit": "1h"}
     stack.enter_context(dask.config.set(quiet))
@@ -194,11 +195,15 @@ def _interrupts_held() -> Iterator[None]:
             signal.raise_signal(held[0])
 
 
-def _remote_client(stack: ExitStack, address: str) -> "Client":
+def _silence_dask(stack: ExitStack) -> None:
+    """It logs a traceback for each connection that ends, even after a cluster's own silence is over."""
     from distributed.utils import silence_logging_cmgr
 
-    # Dask would log a traceback for a lost scheduler, which ghp reports itself.
     stack.enter_context(silence_logging_cmgr(logging.CRITICAL))
+
+
+def _remote_client(stack: ExitStack, address: str) -> "Client":
+    _silence_dask(stack)
     try:
         client = _connect(stack, address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError, TypeError, RuntimeError) as error:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ghp.csvfile import write_csv
+from ghp.csvfile import export_cases
 from ghp.errors import InputError
 from ghp.sweep.cases import DONE
 from ghp.sweep.coordinates import coordinates_of
@@ -42,7 +42,7 @@ def export_csv(store: Store, path: str) -> None:
         if not about.dims:
             columns[name] = np.where(status == DONE, store.read(name), np.nan)
     columns["error"] = store.read("error")
-    write_csv(
+    export_cases(
         path,
         list(columns),
         ([column.item(cell) for column in columns.values()] for cell in range(len(status))),

@@ -34,8 +34,9 @@ def job_script(cluster: Cluster) -> str:
     """What would be submitted, with a stand-in for the scheduler's address."""
     arguments = _job_arguments(cluster)
     arguments.pop("scheduler_options", None)
+    job_class = _cluster_class(cluster).job_cls
     try:
-        job = _cluster_class(cluster).job_cls(scheduler="tcp://SCHEDULER:PORT", name="ghp-0", **arguments)
+        job = job_class(scheduler="tcp://SCHEDULER:PORT", name="ghp-0", **arguments)
     except (TypeError, ValueError) as error:
         raise InputError(f"dask-jobqueue refuses cluster.options: {error}") from None
     return str(job.job_script())

@@ -170,3 +170,17 @@ def test_the_command_and_the_figure_rank_the_drivers(tmp_path, capsys):
     assert main(["invest", str(tmp_path / "results.zarr")]) == 0
     ranking = r"Drivers of .*\n(?:.*\n)+?Mean hydrogen price +100 to 200 .*\nMean electricity price"
     assert len(re.findall(ranking, capsys.readouterr().out)) == 2
+
+
+def test_the_verdict_on_several_ppas_points_to_the_whole_plant(store, tmp_path, capsys):
+    sweep(tmp_path, "ppa.volume_mwh=0,60")
+    for path, warns in ((store, False), (tmp_path / "results.zarr", True)):
+        main(["invest", str(path), FARM])
+        assert ("compare PPAs by the whole plant" in " ".join(capsys.readouterr().out.split())) == warns
+
+
+def test_a_farm_alone_gets_no_tables_of_storage(tmp_path, capsys):
+    sweep(tmp_path, "plant.electrolyser_mw=0", "plant.tank_mwh=0")
+    main(["invest", str(tmp_path / "results.zarr"), FARM])
+    out = capsys.readouterr().out
+    assert "The whole plant" in out and "The storage alone" not in out

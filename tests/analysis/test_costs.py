@@ -92,6 +92,8 @@ def test_a_bad_cost_is_refused_with_what_would_be_right(override, message):
     [
         ("costs.discount_rate=0.7", "means 70% a year"),
         ("costs.electrolyser.investment=1886000", "is in EUR/kW"),
+        ("costs.electrolyser.investment=1.200", "is in EUR/kW"),
+        ("costs.tank.investment=2000", "is in EUR/kWh"),
     ],
 )
 def test_a_likely_slip_of_unit_is_warned_about(override, message):

@@ -157,9 +157,10 @@ def test_without_hydrogen_sales_there_is_no_cost_or_price_of_hydrogen(results, c
 
 
 def test_no_price_is_given_where_none_would_do(results):
-    found = figures(
-        results, "market", "costs.tank.investment=20000", "costs.tank.life_years=1", breakeven=True
-    )
+    with pytest.warns(ghp.GhpWarning, match="Is that meant"):
+        found = figures(
+            results, "market", "costs.tank.investment=20000", "costs.tank.life_years=1", breakeven=True
+        )
     assert found["breakeven_hydrogen_price"] > 25_000
     with pytest.warns(ghp.GhpWarning, match="Is that meant"):
         found = figures(results, "market", "costs.tank.investment=1e7", breakeven=True)

@@ -183,6 +183,14 @@ def test_show_exports_a_row_for_each_case(sweep, show):
     np.testing.assert_array_equal(table.expected_profit, [-100 + 41.18, np.nan] * 2)
 
 
+def test_an_export_replaces_an_earlier_one_and_no_other_file(sweep, show):
+    Path("cases.csv").write_text("ppa.price\n1\n")
+    sweep("cases=cases.csv")
+    codes = [show("x.zarr", "--csv", name)[0] for name in ("out.csv", "out.csv", "cases.csv", "out.xlsx")]
+    assert codes == [0, 0, 2, 2]
+    assert Path("cases.csv").read_text() == "ppa.price\n1\n" and not Path("out.xlsx").exists()
+
+
 def test_csv_keeps_as_text_what_a_spreadsheet_would_convert():
     risky = ["=A1", "+1x", "-x", "@x", "007", "1E5", "1-2", "3/4", "MAR1", "1.10", "50%"]
     plain = ["A", "B7", "C1_35_3", "12", "my site.yaml", 'say "x", twice']

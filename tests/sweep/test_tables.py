@@ -43,6 +43,11 @@ def test_a_file_of_cases_is_read_as_a_spreadsheet_saves_it(content):
         assert rows_of(content) == CASES
 
 
+def test_a_row_of_totals_is_no_case():
+    with pytest.warns(GhpWarning, match="line 4: 'Total' is taken for a row of totals"):
+        assert rows_of("case,ppa.price\na,1\nb,2\nTotal,3\n```\n") == [{"ppa.price": 1}, {"ppa.price": 2}]
+
+
 def test_one_column_of_decimal_commas_is_not_split():
     assert rows_of("ppa.price\n30,5\n31\n") == [{"ppa.price": 30.5}, {"ppa.price": 31}]
 
