@@ -35,6 +35,7 @@ from ghp.solver.kernels.lanes import (
     largest,
     load,
     lowest_bit,
+    prefetch,
     store,
 )
 from ghp.solver.kernels.sale import value_before_sale
@@ -107,6 +108,7 @@ def run_days(
             _prepare_rows(course, walker, day, evening[power, gas], group)
             cash = course.cash[power]
             for place in range(group.start, group.end):
+                _prefetch_next_pair(evening, group, place - group.start)
                 _choose_action(course, walker, cash, herd.order[np.uint64(place)] * FIELDS)
             _sell_and_settle(course, walker, day, evening[power, gas], group)
             done = group.end
@@ -134,6 +136,15 @@ def _prepare_rows(course: Course, walker: Walker, day: int, evening: Floats, gro
     for owed in range(group.debts):
         row = walker.rows[owed * terms.row_size :]
         value_before_sale(terms, evening[owed], stocks, price, course.calendar.sale_steps[day], 0.0, row)
+
+
+@step
+def _prefetch_next_pair(evening: Floats, group: Group, turn: int) -> None:
+    """Two blocks with each history, so that they arrive while it chooses. All at once would only wait."""
+    pair_size, ahead = evening[0, 0].size, 2 * LANES * turn
+    if ahead < pair_size:
+        prefetch(evening, (group.number + 1) * pair_size + ahead)
+        prefetch(evening, (group.number + 1) * pair_size + ahead + LANES)
 
 
 @step

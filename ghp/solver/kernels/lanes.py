@@ -12,7 +12,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
-from ghp.solver.layout import LANES
+from ghp.solver.layout import DOUBLES_PER_CACHE_LINE, LANES
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
@@ -98,6 +98,21 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
         builder.store(values[2], _address(context, builder, signature, values), align=8)
 
     return (types.void(array, index, _LANES), generate) if _is_flat(array) else None
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring array.flat[index : index + LANES] into the cache. The index may lie outside."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        start = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[_INDEX] * 3])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for lane in range(0, LANES, DOUBLES_PER_CACHE_LINE):
+            # For reading, into the second-level cache, as data.
+            builder.call(hint, [builder.gep(start, [_INDEX(8 * lane)]), _INDEX(0), _INDEX(2), _INDEX(1)])
+
+    return (types.void(array, index), generate) if _is_flat(array) else None
 
 
 @intrinsic

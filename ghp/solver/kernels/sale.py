@@ -4,11 +4,12 @@ import numpy as np
 
 from ghp.model.arrays import Floats
 from ghp.solver.kernels.compiling import step
-from ghp.solver.kernels.lanes import add, fill, larger, load, shifter, store
+from ghp.solver.kernels.lanes import Lanes, add, at_least, fill, larger, load, shifter, store
 from ghp.solver.kernels.terms import Terms
 from ghp.solver.layout import LANES
 
 _SMALL_SALES = 16
+_ALL_LANES = 2**LANES - 1
 _up_1, _up_2, _up_4, _up_8 = map(shifter, (1, 2, 4, 8))
 
 
@@ -32,27 +33,48 @@ def value_before_sale(
             row[terms.margin + stock] = after[stock - sold] + (cash + offset)
         return
 
+    start, below = _copy_while_no_sale_pays(after, stocks, per_step, offset, row[terms.margin :])
     if sale_steps >= _SMALL_SALES - 1:
-        _copy_with_small_sales(after, stocks, per_step, offset, row[terms.margin :])
+        _copy_with_small_sales(after, range(start, stocks.stop), below, per_step, offset, row[terms.margin :])
         covered = _SMALL_SALES
     else:
-        for stock in range(stocks.start, stocks.stop, LANES):
+        for stock in range(start, stocks.stop, LANES):
             store(row, terms.margin + stock, add(load(after, stock), offset))
         covered = 1
     # Each pass doubles the sales covered. From the top down, it can work in place.
     top = terms.margin + (stocks.stop - 1) // LANES * LANES
     while covered <= sale_steps:
         shift = min(covered, sale_steps + 1 - covered)
-        for at in range(top, terms.margin + stocks.start - 1, -LANES):
+        for at in range(top, terms.margin + start - 1, -LANES):
             store(row, at, larger(load(row, at), add(load(row, at - shift), per_step * shift)))
         covered += shift
     store(row, terms.margin + terms.tank_steps + 1, fill(-np.inf))
 
 
 @step
-def _copy_with_small_sales(after: Floats, stocks: range, per_step: float, offset: float, row: Floats) -> None:
+def _copy_while_no_sale_pays(
+    after: Floats, stocks: range, per_step: float, offset: float, row: Floats
+) -> tuple[int, Lanes]:
+    """Return the first block in which selling one step pays, and the values below it.
+
+    Below that no larger sale pays either, as it is made of single steps.
+    """
+    stock, below = stocks.start, fill(-np.inf)
+    while stock < stocks.stop:
+        kept = add(load(after, stock), offset)
+        if at_least(kept, add(_up_1(below, kept), per_step)) != _ALL_LANES:
+            break
+        store(row, stock, kept)
+        stock, below = stock + LANES, kept
+    return stock, below
+
+
+@step
+def _copy_with_small_sales(
+    after: Floats, stocks: range, below: Lanes, per_step: float, offset: float, row: Floats
+) -> None:
     """The first four doublings, in registers. Each name says among how many sales it holds the best."""
-    below_1 = below_2 = below_4 = below_8 = fill(-np.inf)
+    below_1 = below_2 = below_4 = below_8 = below
     for stock in range(stocks.start, stocks.stop, LANES):
         of_1 = add(load(after, stock), offset)
         of_2 = larger(of_1, add(_up_1(below_1, of_1), per_step))
