@@ -10,13 +10,14 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
-from benchmarks.measure import Row, seconds
+from benchmarks.measure import Row, seconds, take_turns
 
 ROOT = Path(__file__).parents[1]
 TINY = ("setting=E", "horizon.days=7", "simulation.replications=10")
@@ -95,12 +96,13 @@ def two_workers(work_seconds: float) -> Row:
     from ghp.solver.case import evaluate
 
     scenario = load_scenario()
-    count = 2 * max(1, round(work_seconds / seconds(lambda: evaluate(scenario), 2) / 2))
-    one, two = (run_ghp([f"ppa.price=range({count})", f"cluster.workers={workers}"]) for workers in (1, 2))
+    count = 2 * max(1, round(work_seconds / seconds(lambda: evaluate(scenario), 9) / 2))
+    sweeps = [[f"ppa.price=range({count})", f"cluster.workers={workers}"] for workers in (1, 2)]
+    one, two = take_turns([partial(run_ghp, overrides) for overrides in sweeps], 3)
     return Row(
         f"Two workers against one, {count} cases of A",
-        f"{one.seconds / two.seconds:.2f} × as fast",
-        f"{one.seconds:.0f} s against {two.seconds:.0f} s",
+        f"{one.over(two):.2f} × as fast",
+        f"{one.typical:.0f} s against {two.typical:.0f} s",
     )
 
 
