@@ -53,7 +53,7 @@ def kernels() -> Iterator[Row]:
 
 
 def growth() -> Iterator[Row]:
-    a, *times = take_turns([solving(*case.split()) for case in ("", *FINER)], 5)
+    a, *times = take_turns([solving(), *map(solving, FINER)], 5)
     for case, taken in zip(FINER, times, strict=True):
         yield Row(f"Solve A with {case}", f"{taken.over(a):.1f} × A", f"{taken.typical:.2f} s")
 

@@ -63,7 +63,7 @@ def main(argv: Sequence[str]) -> int:
 
 
 def _in_words(advice: Advice) -> Iterator[str]:
-    from ghp.history.question import KG_PER_MWH
+    from ghp.scenario.schema import KG_PER_MWH
 
     def line(label: str, text: str) -> str:
         return f"  {label:<26}{text}"

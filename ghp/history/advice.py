@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING
 
 from ghp.errors import InputError, warn
 from ghp.history.morning import Morning, one_day, place_morning, with_room_left
-from ghp.history.question import KG_PER_MWH, number, scenario_of, stated_hydrogen_price, warn_above_rating
+from ghp.history.question import number, scenario_of, warn_above_rating
 from ghp.history.turning import turning_price
 from ghp.history.valuation import values_at
 from ghp.model.arrays import Floats
+from ghp.model.checks import check_hydrogen_price
 from ghp.model.decision import Decision, State, decide
 from ghp.model.lattice import Lattice
 from ghp.model.rules import electricity_flows
 from ghp.model.steps import TOLERANCE
 from ghp.scenario.compose import ConfigDir
-from ghp.scenario.schema import Scenario
+from ghp.scenario.schema import KG_PER_MWH, Scenario
 
 if TYPE_CHECKING:
     from ghp.history.site import Site
@@ -135,7 +136,12 @@ def _hydrogen_price(scenario: Scenario, stated: object) -> float:
             "hydrogen.sales=market needs today's hydrogen price. Give --hydrogen-price "
             "(in Python, hydrogen_price=), or a setting without market sales, such as setting=D_H2."
         )
-    return hydrogen.mean if stated is None else stated_hydrogen_price(stated)
+    if stated is None:
+        return hydrogen.mean
+    price = number(stated, "the hydrogen price", "EUR/MWh")
+    for message in check_hydrogen_price("the hydrogen price", price):
+        warn(message)
+    return price
 
 
 def _warn_beyond(name: str, price: float, levels: Floats) -> None:

@@ -10,12 +10,11 @@ from typing import TYPE_CHECKING, Any
 from ghp.errors import InputError, warn
 from ghp.model.steps import HOURS_PER_DAY
 from ghp.scenario.compose import ConfigDir, load_scenario, site_provenance
-from ghp.scenario.schema import KWH_PER_KG, LEAST_LIKELY_HYDROGEN_PRICE, Scenario
+from ghp.scenario.schema import Scenario
 
 if TYPE_CHECKING:
     from ghp.history.site import Site
 
-KG_PER_MWH = 1000 / KWH_PER_KG
 _MOST_ABOVE_RATING = 1.01
 _LARGEST = 1e9
 
@@ -68,16 +67,6 @@ def number(value: object, name: str, unit: str, least: float = -math.inf) -> flo
         allowed = "a finite number" if least == -math.inf else f"a number, {least:g} or more"
         raise InputError(f"{name} is {value!r}, but must be {allowed} and under a billion in size ({unit}).")
     return found
-
-
-def stated_hydrogen_price(value: object) -> float:
-    price = number(value, "the hydrogen price", "EUR/MWh")
-    if 0 < price < LEAST_LIKELY_HYDROGEN_PRICE:
-        warn(
-            f"the hydrogen price is taken as {price:g} EUR/MWh. If you mean EUR/kg, "
-            f"that is {price * KG_PER_MWH:.0f} EUR/MWh."
-        )
-    return price
 
 
 def warn_above_rating(scenario: Scenario, production_mwh: float) -> None:

@@ -11,7 +11,7 @@ from ghp.history.caveats import warn_of_misfit, warn_of_overlap
 from ghp.history.days import daily_prices, daily_production, daily_wind_production
 from ghp.history.period import align
 from ghp.history.programme import Outlook
-from ghp.history.question import scenario_of, stated_hydrogen_price
+from ghp.history.question import number, scenario_of
 from ghp.history.reading.choices import day_of
 from ghp.history.scores import score
 from ghp.history.site import Site
@@ -94,7 +94,10 @@ def _settle_hydrogen(
     if isinstance(prices, pd.Series):
         return scenario, daily_prices(prices, "hydrogen_prices")
     if prices is not None:
-        constant = {"hydrogen.mean": stated_hydrogen_price(prices), "hydrogen.volatility": 0}
+        constant = {
+            "hydrogen.mean": number(prices, "the hydrogen price", "EUR/MWh"),
+            "hydrogen.volatility": 0,
+        }
         return with_values(scenario, constant), None
     if hydrogen.volatility:
         raise InputError(

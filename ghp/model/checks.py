@@ -2,9 +2,11 @@
 
 from ghp.errors import InputError
 from ghp.model.steps import Steps, fewest_steps_per_unit, rounding_losses
-from ghp.scenario.schema import KWH_PER_KG, LEAST_LIKELY_HYDROGEN_PRICE, Scenario, value_of
+from ghp.scenario.schema import KG_PER_MWH, Scenario, value_of
 
 WARN_ABOVE_LOSS = 0.10
+# Under this, a price per MWh is under 0.5 EUR/kg, and more likely a price per kg.
+_LEAST_LIKELY_HYDROGEN_PRICE = 15
 _MOST_ADVISED_STEPS = 1000
 _MOST_OFFTAKE_STEPS = 1e9
 
@@ -44,12 +46,18 @@ def check_lattice(scenario: Scenario, steps: Steps) -> tuple[str, ...]:
             f"ppa.every_days={scenario.ppa.every_days} is longer than horizon.days={scenario.horizon.days}, "
             "so the window never closes and no shortfall is penalised."
         )
-    price_key = {"market": "hydrogen.mean", "offtake": "offtake.price"}.get(scenario.hydrogen.sales)
-    if price_key and 0 < (price := value_of(scenario, price_key)) < LEAST_LIKELY_HYDROGEN_PRICE:
-        warnings.append(
-            f"{price_key}={price:g} is in EUR/MWh. If you mean EUR/kg, give {price * 1000 / KWH_PER_KG:.0f}."
-        )
+    if price_key := {"market": "hydrogen.mean", "offtake": "offtake.price"}.get(scenario.hydrogen.sales):
+        warnings += check_hydrogen_price(price_key, value_of(scenario, price_key))
     return tuple(warnings)
+
+
+def check_hydrogen_price(name: str, price: float) -> list[str]:
+    """A warning if a price per MWh looks like one per kg."""
+    if not 0 < price < _LEAST_LIKELY_HYDROGEN_PRICE:
+        return []
+    return [
+        f"{name} is taken as {price:g} EUR/MWh. If you mean EUR/kg, that is {price * KG_PER_MWH:.0f} EUR/MWh."
+    ]
 
 
 def _remedy(scenario: Scenario) -> str:

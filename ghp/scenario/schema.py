@@ -15,8 +15,7 @@ from ghp.scenario.derived import with_derived_values
 from ghp.scenario.fields import Flag, Number, Section, Whole, key, keys_of, validate
 
 KWH_PER_KG = 33.33
-# Under this, a price per MWh is under 0.5 EUR/kg, and more likely a price per kg.
-LEAST_LIKELY_HYDROGEN_PRICE = 15
+KG_PER_MWH = 1000 / KWH_PER_KG
 
 ANY = "a finite number"
 POSITIVE = "a number above 0"

@@ -119,3 +119,7 @@ def test_a_site_fitted_on_hourly_wind_is_replayed_on_wind_without_complaint():
         from_output = ghp.calibrate(production=wind / 5)
     assert "fitted on production" not in warnings_of(from_wind, "setting=E", **history)
     assert "fitted on production" in warnings_of(from_output, "setting=E", **history)
+
+
+def test_a_price_that_looks_like_one_per_kg_is_warned_of_once():
+    assert warnings_of(plant(MARKET), **by_hand([40, 60]), hydrogen_prices=5).count("EUR/kg") == 1

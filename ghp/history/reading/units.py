@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ghp.history.reading.words import fold
-from ghp.scenario.schema import KWH_PER_KG
+from ghp.scenario.schema import KG_PER_MWH, KWH_PER_KG
 
 _TENTHS = re.compile(r"(?:\b0[.,]1|\b1/10|tenths?(?: of)?(?: an?)?|zehntel|tienden)[ *x(\[]*$")
 _TIMES_TEN = re.compile(r"^[ )\]]*[*x×] ?10\b")
@@ -83,12 +83,13 @@ PER_ENERGY = Scale(
 PER_HYDROGEN = Scale(
     {
         **PER_ENERGY.spellings,
-        r"kg|kilo(?:gram|\b)": Unit("kg", 1000 / KWH_PER_KG),
+        r"kg|kilo(?:gram|\b)": Unit("kg", KG_PER_MWH),
         rf"{_PER}t(?:onne|h2)?\b": Unit("t", 1 / KWH_PER_KG),
         _word("gj"): Unit("GJ", 3.6),
     }
 )
 
+METRES_PER_FOOT = 0.3048
 _METRE = r"(?:m|met(?:er|re)s?)"
 SPEED = Scale(
     {
@@ -97,7 +98,7 @@ SPEED = Scale(
         _word("knots?|knoten|knopen|noeuds|nudos|kts?|kn|sknt"): Unit("knots", 1852 / 3600),
         _word("cm/s"): Unit("cm/s", 0.01),
         _word("dm/s"): Unit("0.1 m/s", 0.1),
-        _word("ft/s"): Unit("ft/s", 0.3048),
+        _word("ft/s"): Unit("ft/s", METRES_PER_FOOT),
         _word(rf"{_METRE}(?:{_PER}|[ .·])s(?:ec|econd|ek)?|ms|mps"): Unit("m/s", 1),
     }
 )

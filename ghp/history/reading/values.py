@@ -12,13 +12,12 @@ from ghp.history.reading.choices import Choices
 from ghp.history.reading.numbers import Numeral, is_missing, is_number, numeral, proven_marks
 from ghp.history.reading.quantities import PRODUCTION, Quantity
 from ghp.history.reading.table import Column, Table
-from ghp.history.reading.units import CURRENCY, EURO, Scale, Unit
+from ghp.history.reading.units import CURRENCY, EURO, METRES_PER_FOOT, Scale, Unit
 from ghp.history.reading.words import counted, fold, listed, quoted
 
 Floats = NDArray[np.float64]
 
 _MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, 9999.9, 99999, 999999)
-_METRES_PER_FOOT = 0.3048
 _OTHER_MONEY = re.compile(r"[(\[][^\s/()]{1,4} ?/")
 # The unit of the plant's size is not that of its output.
 _PLANT_SIZE = re.compile(
@@ -207,5 +206,5 @@ def height_of(column: Column) -> float | None:
         if match and 2 <= float(match[1]) <= 300:
             return float(match[1])
         if feet := re.search(r"(?<![\d.,])(\d{1,3}) ?(?:ft|feet)\b(?! ?/| per)", words):
-            return round(float(feet[1]) * _METRES_PER_FOOT, 1)
+            return round(float(feet[1]) * METRES_PER_FOOT, 1)
     return None
