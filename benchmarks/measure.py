@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 import ghp
-from ghp.model.arrays import Floats
-from ghp.model.steps import count_steps
+from ghp.models.arrays import Floats
+from ghp.models.daily.lattice.steps import count_steps
 
 PASS_DOUBLES = 24_120
 

@@ -8,12 +8,12 @@ import numpy as np
 
 import ghp
 from benchmarks.measure import Row, seconds
-from ghp.model.lattice import Lattice, build_lattice
-from ghp.model.rules import electricity_flows
+from ghp.models.daily.lattice.building import Lattice, build_lattice
+from ghp.models.daily.rules import electricity_flows
 
 
 def quantecon() -> Iterator[Row]:
-    from tests.solver import discrete_dp
+    from tests.models.daily import discrete_dp
 
     scenario = ghp.load_scenario(*discrete_dp.JANUARY, "plant.tank_mwh=325")
     policy = ghp.solve(scenario)

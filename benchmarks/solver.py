@@ -8,7 +8,7 @@ from functools import partial
 
 import ghp
 from benchmarks.measure import Row, in_own_process, seconds, state_days, take_turns, with_a_pass
-from ghp.solver.machine import usable_cores
+from ghp.models.machine import usable_cores
 
 HARDER = {
     "a 20-unit PPA": ("ppa.volume_mwh=114",),

@@ -93,7 +93,7 @@ def trivial_task(cases: int) -> Iterator[Row]:
 
 def two_workers(work_seconds: float) -> Row:
     from ghp import load_scenario
-    from ghp.solver.case import evaluate
+    from ghp.models.solving import evaluate
 
     scenario = load_scenario()
     count = 2 * max(1, round(work_seconds / seconds(lambda: evaluate(scenario), 9) / 2))
@@ -147,7 +147,7 @@ def _timed(command: Sequence[str], folder: str | Path) -> tuple[float, str]:
 
 def _drive(argv: Sequence[str], trivial: bool) -> int:
     """The sweep command, watched from a thread. The local scheduler lives in this process."""
-    from ghp.sweep.command import main
+    from ghp.cli.sweep import main
 
     peaks = [0, 0]
 

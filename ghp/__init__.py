@@ -11,16 +11,17 @@ from ghp.version import __version__
 
 if TYPE_CHECKING:
     from ghp.analysis.breakeven import breakeven
-    from ghp.analysis.investment import invest
+    from ghp.analysis.investment.appraisal import invest
     from ghp.analysis.sensitivity import sobol_indices
+    from ghp.calibration.fitting_site import calibrate
     from ghp.history.advice import advise
-    from ghp.history.calibration import calibrate
-    from ghp.history.replay import backtest
+    from ghp.history.backtest import backtest
+    from ghp.models.interface import Policy
+    from ghp.models.solving import simulate, solve
     from ghp.scenario.compose import load_scenario
     from ghp.scenario.schema import Scenario
-    from ghp.solver.policy import Policy, solve
-    from ghp.solver.simulation import simulate
-    from ghp.sweep.api import open_results, run_sweep
+    from ghp.store.dataset import open_results
+    from ghp.sweep.api import run_sweep
 
 __all__ = [
     "GhpWarning",
@@ -41,19 +42,4 @@ __all__ = [
     "solve",
 ]
 
-_HOMES = {
-    "Policy": "solver.policy",
-    "Scenario": "scenario.schema",
-    "advise": "history.advice",
-    "backtest": "history.replay",
-    "breakeven": "analysis.breakeven",
-    "calibrate": "history.calibration",
-    "invest": "analysis.investment",
-    "load_scenario": "scenario.compose",
-    "open_results": "sweep.api",
-    "run_sweep": "sweep.api",
-    "simulate": "solver.simulation",
-    "sobol_indices": "analysis.sensitivity",
-    "solve": "solver.policy",
-}
-__getattr__, __dir__ = lazy_names(__name__, _HOMES)
+__getattr__, __dir__ = lazy_names(__name__)

@@ -15,13 +15,13 @@ import pandas as pd
 import xarray as xr
 
 import ghp
-from ghp.console import DONE, Parser, run_command
+from ghp.cli.console import DONE, Parser, run_command
 from ghp.report import plot_profit_parts
 from ghp.report.axes import tidy
 from ghp.report.curves import against, curves_along
 from ghp.report.style import number
 from ghp.scenario.labels import PAPER_SETTINGS, paper_spelling
-from ghp.sweep.cases import scenarios_of
+from ghp.store.cases import scenarios_of
 
 HERE = Path(__file__).resolve().parent
 SITES = ("paper_fitted", "paper_stated")

@@ -1,6 +1,6 @@
 import pytest
 
-from ghp.analysis import profit_cache
+from ghp.analysis.investment import profit_cache
 
 
 @pytest.fixture(autouse=True)

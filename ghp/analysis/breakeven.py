@@ -9,11 +9,11 @@ from pathlib import Path
 
 from ghp.analysis.roots import Search, find_root
 from ghp.errors import InputError, did_you_mean, warn
+from ghp.models.solving import assess, expected_profit
 from ghp.scenario.compose import keys_set_by, load_scenario
 from ghp.scenario.overrides import scenario_key
 from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.schema import KEYS, Scenario, value_of, with_values
-from ghp.solver.planning import assess, require_memory, usable_memory
 
 # A larger miss at the root means that the profit jumps there.
 _EQUAL_EUR = 1.0
@@ -102,17 +102,6 @@ def breakeven(
 
 def _key_of(override: str) -> str:
     return override.partition("=")[0].lstrip("+~")
-
-
-def expected_profit(scenario: Scenario) -> float:
-    """Solve with the checks of `solve`, but without its warnings, which a search would repeat."""
-    assess(scenario)
-    require_memory(scenario, usable_memory())
-
-    from ghp.model.lattice import build_lattice
-    from ghp.solver.policy import solve_lattice
-
-    return solve_lattice(build_lattice(scenario)).expected_profit
 
 
 def _check_question(

@@ -7,9 +7,9 @@ import xarray as xr
 from scipy import stats
 
 from ghp.errors import InputError, did_you_mean
-from ghp.model.arrays import Floats, Ints
-from ghp.sweep.axes import SAMPLE
-from ghp.sweep.cases import DONE
+from ghp.models.arrays import Floats, Ints
+from ghp.store.axes import SAMPLE
+from ghp.store.cases import DONE
 
 CONFIDENCE = 0.95
 _RESAMPLES = 999

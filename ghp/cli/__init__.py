@@ -4,12 +4,12 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ghp.console import DONE, run_command
+from ghp.cli.console import DONE, run_command
 from ghp.errors import InputError, did_you_mean
 from ghp.version import __version__
 
 _COMMANDS = {
-    "sweep": ("ghp.sweep.command", "solve and simulate scenarios into a Zarr store"),
+    "sweep": ("ghp.cli.sweep", "solve and simulate scenarios into a Zarr store"),
     "show": ("ghp.cli.show", "print a store's progress, results and failures, or export them"),
     "report": ("ghp.cli.report", "write a store's HTML report and figures"),
     "studies": ("ghp.cli.studies", "run the paper's studies and draw their figures"),

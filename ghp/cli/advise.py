@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from ghp.cli.console import DONE, Parser
 from ghp.cli.hydrogen_price import add_hydrogen_price, hydrogen_price_of
-from ghp.console import DONE, Parser
 
 if TYPE_CHECKING:
     from ghp.history.advice import Advice
@@ -63,7 +63,7 @@ def main(argv: Sequence[str]) -> int:
 
 
 def _in_words(advice: Advice) -> Iterator[str]:
-    from ghp.scenario.schema import KG_PER_MWH
+    from ghp.units import KG_PER_MWH
 
     def line(label: str, text: str) -> str:
         return f"  {label:<26}{text}"

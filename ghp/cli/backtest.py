@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ghp.cli.console import DONE, Parser
 from ghp.cli.file_options import add_file_options, input_paths, overrides_of, paths_of, read_files
 from ghp.cli.hydrogen_price import add_hydrogen_price, hydrogen_price_of
-from ghp.console import DONE, Parser
-from ghp.csvfile import write_csv
 from ghp.errors import InputError
-from ghp.history.reading.words import counted
+from ghp.files.csv_export import write_csv
+from ghp.wording import counted
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -60,7 +60,7 @@ def main(argv: Sequence[str]) -> int:
     if (curve := files.power_curve) is not None:
         overrides += [f"turbine.curve_ms={curve.index.tolist()}", f"turbine.curve_mw={curve.tolist()}"]
 
-    from ghp.history.replay import backtest
+    from ghp.history.backtest import backtest
 
     assert files.prices is not None
     result = backtest(

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from ghp.analysis.breakeven import NoCrossingError, breakeven
-from ghp.console import DONE, FAILED, Parser
+from ghp.cli.console import DONE, FAILED, Parser
 from ghp.scenario.schema import KEYS
 
 

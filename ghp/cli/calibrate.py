@@ -6,8 +6,8 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
+from ghp.cli.console import DONE, Parser
 from ghp.cli.file_options import add_file_options, input_paths, overrides_of, paths_of, read_files
-from ghp.console import DONE, Parser
 from ghp.errors import InputError
 
 
@@ -40,8 +40,8 @@ def main(argv: Sequence[str]) -> int:
     for path in (output, picture):
         _require_writable(path, inputs)
 
-    from ghp.history.calibration import calibrate, given_values
-    from ghp.history.site import save_file
+    from ghp.calibration.fitting_site import calibrate, given_values
+    from ghp.calibration.site import save_file
 
     if not asked.power_curve:
         given_values(overrides)  # A bad override need not wait for the files.

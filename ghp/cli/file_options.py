@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ghp.console import Parser
+from ghp.cli.console import Parser
 from ghp.errors import InputError
-from ghp.history.reading.choices import Choices, day_of
+from ghp.files.choices import Choices, day_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -120,9 +120,9 @@ def read_files(options: argparse.Namespace, weather: tuple[str | None, str | Non
             if getattr(options, f"{stem}_{part}") and not is_given:
                 raise InputError(f"--{stem}-{part} is given, but no {flag} FILE.")
 
-    from ghp.history.reading.curve import read_curve
-    from ghp.history.reading.quantities import QUANTITIES
-    from ghp.history.reading.series import read_series, require_choices_used
+    from ghp.files.quantities.kinds import QUANTITIES
+    from ghp.files.quantities.power_curve import read_curve
+    from ghp.files.series.reading import read_series, require_choices_used
 
     def choices_for(stem: str) -> Choices:
         columns, unit = getattr(options, f"{stem}_column"), getattr(options, f"{stem}_unit")

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ghp.console import Parser
+from ghp.cli.console import Parser
 
 
 def add_hydrogen_price(parser: Parser, meaning: str) -> None:
@@ -13,7 +13,7 @@ def add_hydrogen_price(parser: Parser, meaning: str) -> None:
 
 def hydrogen_price_of(options: argparse.Namespace) -> float | None:
     """In EUR/MWh."""
-    from ghp.scenario.schema import KG_PER_MWH
+    from ghp.units import KG_PER_MWH
 
     per_kg = options.hydrogen_price_per_kg
     price: float | None = options.hydrogen_price if per_kg is None else per_kg * KG_PER_MWH

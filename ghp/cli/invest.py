@@ -5,10 +5,11 @@ from argparse import Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ghp.analysis.costs import COST_KEYS, cost_values, load_costs
-from ghp.analysis.investment_variables import INVESTMENT_VARIABLES
-from ghp.console import DONE, Parser
-from ghp.csvfile import export_cases
+from ghp.analysis.investment.costs import COST_KEYS, cost_values, load_costs
+from ghp.analysis.investment.variables import INVESTMENT_VARIABLES
+from ghp.cli.console import DONE, Parser
+from ghp.files.csv_export import export_cases
+from ghp.wording import printable
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -35,8 +36,8 @@ def open_investment(asked: Namespace) -> "xr.Dataset":
     # Bad costs are refused before the slow imports.
     load_costs(asked.overrides, asked.config_dir)
 
-    from ghp.analysis.investment import invest
-    from ghp.sweep.api import open_results
+    from ghp.analysis.investment.appraisal import invest
+    from ghp.store.dataset import open_results
 
     results = open_results(asked.store)
     return invest(results, *asked.overrides, breakeven=asked.breakeven, config_dir=asked.config_dir)
@@ -95,9 +96,7 @@ def _section_text(section: "Section") -> str:
 
 
 def _table_text(table: "Table") -> str:
-    columns = [
-        [_printable(cell) for cell in column] for column in zip(table.header, *table.rows, strict=True)
-    ]
+    columns = [[printable(cell) for cell in column] for column in zip(table.header, *table.rows, strict=True)]
     headers = [
         textwrap.wrap(title, max([_HEADER_WIDTH, *map(len, cells)]), break_long_words=False)
         for title, *cells in columns
@@ -110,7 +109,3 @@ def _table_text(table: "Table") -> str:
         laid_out.append([align(line, width) for line in lines])
     rows = ["  ".join(line).rstrip() for line in zip(*laid_out, strict=True)]
     return "\n".join([textwrap.fill(table.caption, _WIDTH), "", *rows])
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ghp.cli.console import DONE, Parser
 from ghp.cli.invest import add_cost_arguments, open_investment
-from ghp.console import DONE, Parser
 
 
 def main(argv: Sequence[str]) -> int:
@@ -19,7 +19,7 @@ def main(argv: Sequence[str]) -> int:
     args = parser.parse(argv)
     costed = open_investment(args) if args.overrides or args.breakeven or args.config_dir else None
 
-    from ghp.sweep.api import open_results
+    from ghp.store.dataset import open_results
 
     results = open_results(args.store) if costed is None else costed
 

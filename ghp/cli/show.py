@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ghp.console import DONE, Parser
+from ghp.cli.console import DONE, Parser
 
 
 def main(argv: Sequence[str]) -> int:
@@ -14,8 +14,8 @@ def main(argv: Sequence[str]) -> int:
     parser.add_argument("--csv", metavar="FILE", help="write a row for each case; - for standard output")
     arguments = parser.parse(argv)
 
-    from ghp.sweep.export import export_csv, summary
-    from ghp.sweep.store import open_store
+    from ghp.cli.store_export import export_csv, summary
+    from ghp.store.arrays import open_store
 
     store = open_store(arguments.store)
     if arguments.csv:

@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+from ghp.cli.console import DONE, FAILED, Parser
 from ghp.cli.report import page_beside
-from ghp.console import DONE, FAILED, Parser
 from ghp.errors import GhpWarning, InputError, did_you_mean
 
 STUDIES = ("settings", "inventory", "offtake_price", "hydrogen_price", "ppa_size", "efficiency", "resolution")
@@ -30,7 +30,7 @@ def main(argv: Sequence[str]) -> int:
 
     from ghp.report.page import write_report
     from ghp.sweep.api import run_sweep
-    from ghp.sweep.work import SweepStoppedError
+    from ghp.sweep.run.workload import SweepStoppedError
 
     code = DONE
     for name in names:
@@ -60,8 +60,8 @@ def _check(names: Sequence[str], overrides: Sequence[str], config_dir: str | Non
                 f"unknown study {name}.{did_you_mean(name, STUDIES)} The studies are {', '.join(STUDIES)}."
             )
 
-    from ghp.sweep.plan import make_plan
-    from ghp.sweep.request import read_request
+    from ghp.sweep.plan.definition import read_request
+    from ghp.sweep.plan.problems import make_plan
 
     keys = {word.partition("=")[0].lstrip("+~") for word in overrides}
     if "experiment" in keys:

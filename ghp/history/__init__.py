@@ -1,4 +1,4 @@
-"""Read users' files, fit a site to them, and replay a policy on them.
+"""A policy on real days: backtest and advice. The readers of users' files are offered from here too.
 
 Names load on first use, so that `--help` does not wait for pandas.
 """
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ghp.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from ghp.history.reading.api import (
+    from ghp.files.readers import (
         read_hydrogen_prices,
         read_power_curve,
         read_prices,
@@ -17,4 +17,4 @@ if TYPE_CHECKING:
     )
 
 __all__ = ["read_hydrogen_prices", "read_power_curve", "read_prices", "read_production", "read_wind"]
-__getattr__, __dir__ = lazy_names(__name__, dict.fromkeys(__all__, "reading.api"))
+__getattr__, __dir__ = lazy_names(__name__)

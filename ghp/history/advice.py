@@ -9,21 +9,22 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ghp.errors import InputError, warn
-from ghp.history.morning import Morning, one_day, place_morning, with_room_left
-from ghp.history.question import number, scenario_of, warn_above_rating
-from ghp.history.turning import turning_price
-from ghp.history.valuation import values_at
-from ghp.model.arrays import Floats
-from ghp.model.checks import check_hydrogen_price
-from ghp.model.decision import Decision, State, decide
-from ghp.model.lattice import Lattice
-from ghp.model.rules import electricity_flows
-from ghp.model.steps import TOLERANCE
+from ghp.history.arguments import number, scenario_of, warn_above_rating
+from ghp.history.turning_prices import turning_price
+from ghp.models.arrays import Floats
+from ghp.models.daily.decision import Decision, State, decide
+from ghp.models.daily.lattice.building import Lattice
+from ghp.models.daily.lattice.checks import check_hydrogen_price
+from ghp.models.daily.lattice.steps import TOLERANCE
+from ghp.models.daily.real_days.todays_state import Morning, one_day, place_morning, with_room_left
+from ghp.models.daily.real_days.valuation import values_at
+from ghp.models.daily.rules import electricity_flows
 from ghp.scenario.compose import ConfigDir
-from ghp.scenario.schema import KG_PER_MWH, Scenario
+from ghp.scenario.schema import Scenario
+from ghp.units import KG_PER_MWH
 
 if TYPE_CHECKING:
-    from ghp.history.site import Site
+    from ghp.calibration.site import Site
 
 _UNUSED = {"horizon.": "the advice plans far past today", "plant.initial_stock_mwh": "today's stock counts"}
 
@@ -94,7 +95,7 @@ def advise(
     _warn_beyond("electricity", price, lattice.electricity.levels)
     _warn_beyond("hydrogen", hydrogen_price, lattice.hydrogen.levels)
 
-    from ghp.solver.policy import solve_lattice  # Only now, so that a refusal does not wait for Numba.
+    from ghp.models.daily.policy import solve_lattice  # Only now, so that a refusal does not wait for Numba.
 
     values, todays_lattice = solve_lattice(lattice).values_after(1), with_room_left(morning)
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ghp.errors import InputError, warn
-from ghp.history.horizon import expected_production_mwh
-from ghp.history.programme import Outlook
-from ghp.history.question import warn_above_rating
-from ghp.history.reading.choices import day_of
-from ghp.history.reading.words import counted
-from ghp.model.lattice import Lattice
+from ghp.files.choices import day_of
+from ghp.history.arguments import warn_above_rating
+from ghp.models.daily.lattice.building import Lattice
+from ghp.models.daily.real_days.foresight import Outlook
+from ghp.models.daily.real_days.horizon import expected_production_mwh
+from ghp.wording import counted
 
 _SERIES = ("prices", "wind", "production", "hydrogen_prices")
 _MOST_SHARE_BEYOND = 0.05

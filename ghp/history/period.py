@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from ghp.errors import InputError, warn
-from ghp.history.reading.words import counted
+from ghp.wording import counted
 
 
 def align(

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ghp.history.ledger import COLUMNS
-from ghp.history.programme import Outlook
-from ghp.history.strategies import Contest
+from ghp.models.daily.real_days.foresight import Outlook
+from ghp.models.daily.real_days.ledger import COLUMNS
+from ghp.models.daily.real_days.strategies import Contest
+from ghp.models.variables import VARIABLES, Variable
 from ghp.scenario.schema import Scenario
-from ghp.solver.variables import VARIABLES, Variable
 from ghp.version import __version__
 
 STRATEGY_LABELS = {

@@ -38,22 +38,4 @@ __all__ = [
     "write_report",
 ]
 
-_HOMES = {
-    "plot_backtest": "backtest",
-    "plot_contract_risk": "contracts",
-    "plot_drivers": "drivers",
-    "plot_fit": "fit",
-    "plot_hydrogen_price": "curves",
-    "plot_investment": "investment",
-    "plot_offtake_price": "curves",
-    "plot_policy": "policy",
-    "plot_ppa_size": "curves",
-    "plot_profit_parts": "profit",
-    "plot_profit_spread": "profit",
-    "plot_resolution": "resolution",
-    "plot_results": "general",
-    "plot_sizing": "sizing",
-    "plot_stock": "stock",
-    "write_report": "page",
-}
-__getattr__, __dir__ = lazy_names(__name__, _HOMES)
+__getattr__, __dir__ = lazy_names(__name__)

@@ -10,7 +10,7 @@ from ghp.report.axes import by_case, columns_of, shortened, spelled
 from ghp.report.sections import Table
 from ghp.scenario.relevance import unused_keys
 from ghp.scenario.schema import KEYS, Scenario, value_of
-from ghp.sweep.cases import scenarios_of
+from ghp.store.cases import scenarios_of
 
 _MOST_LISTED = 6
 _BLOCK = 1000

@@ -13,7 +13,7 @@ from ghp.report.origin import shared_options
 from ghp.report.sections import CannotDraw
 from ghp.report.style import NEUTRAL, setting_colours, title_of
 from ghp.scenario.labels import natural_order, paper_spelling
-from ghp.sweep.cases import DONE, FAILED, case_dims
+from ghp.store.cases import DONE, FAILED, case_dims
 
 LONGEST_LABEL = 36
 _BLANK = "default"  # an empty cell in a table of cases

@@ -20,7 +20,7 @@ from ghp.report.resolution import resolution_section
 from ghp.report.sections import CannotDraw, Chart, Section
 from ghp.report.stock import plot_stock
 from ghp.report.tables import failures_table, figures_table, results_table
-from ghp.sweep.cases import DONE, FAILED
+from ghp.store.cases import DONE, FAILED
 
 Builder = Callable[[xr.Dataset], Section | None]
 

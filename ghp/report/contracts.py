@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ghp.model.arrays import Floats, Ints
+from ghp.models.arrays import Floats, Ints
 from ghp.report import marks, style
 from ghp.report.axes import Axis, axes_of, by_case, columns_of, finished, shortened, slices, tidy
 from ghp.report.general import MOST_FACETS, facet_figure, facet_panels

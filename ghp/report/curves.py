@@ -9,14 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ghp.model.arrays import Floats
+from ghp.models.arrays import Floats
 from ghp.report import marks, style
 from ghp.report.axes import Axis, axis_for, finished, settings_of, tidy
 from ghp.report.marks import Series, name_axis
 from ghp.report.sections import CannotDraw
 from ghp.report.style import number
 from ghp.scenario.labels import paper_spelling
-from ghp.scenario.schema import KEYS, KWH_PER_KG
+from ghp.scenario.schema import KEYS
+from ghp.units import KWH_PER_KG
 
 _PROFIT = "Expected profit (EUR)"
 # Profits this close are equal but for rounding.

@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from ghp.history.diagnostics import correlation
-from ghp.history.fitting import PriceLaw, by_month, consecutive
-from ghp.history.site import Site
-from ghp.model.steps import HOURS_PER_DAY
+from ghp.calibration.diagnostics import correlation
+from ghp.calibration.laws import PriceLaw, by_month, consecutive
+from ghp.calibration.site import Site
 from ghp.report.style import NEUTRAL, OTHER_COLOURS, SMALL, add_note, new_figure, new_panels
 from ghp.scenario.schema import Wind
+from ghp.units import HOURS_PER_DAY
 
 _FIT = OTHER_COLOURS[3]
 _QUANTILES = np.array([0.1, 0.5, 0.9])

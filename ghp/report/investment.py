@@ -8,12 +8,12 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from ghp.analysis.costs import COST_KEYS
-from ghp.model.arrays import Floats, Ints
+from ghp.analysis.investment.costs import COST_KEYS
+from ghp.models.arrays import Floats, Ints
 from ghp.report import marks, style
 from ghp.report.axes import Axis, by_case, columns_of, finished, shortened, spelled, tidy
 from ghp.report.sections import CannotDraw, Table
-from ghp.sweep.cases import DONE
+from ghp.store.cases import DONE
 
 _MOST_PAIRS = 12
 _MOST_ROWS = 30

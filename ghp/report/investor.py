@@ -7,8 +7,8 @@ from functools import partial
 
 import xarray as xr
 
-from ghp.analysis.costs import load_costs
-from ghp.analysis.investment import appraise
+from ghp.analysis.investment.appraisal import appraise
+from ghp.analysis.investment.costs import load_costs
 from ghp.analysis.sensitivity import is_saltelli, sobol_indices
 from ghp.errors import InputError
 from ghp.report.contracts import contract_axes, efficient_table, plot_contract_risk

@@ -14,7 +14,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from ghp.model.arrays import Floats
+from ghp.models.arrays import Floats
 from ghp.report import style
 from ghp.report.axes import (
     Axis,
@@ -28,7 +28,7 @@ from ghp.report.axes import (
 )
 from ghp.report.sections import CannotDraw
 from ghp.report.style import SMALL, escape, wrap
-from ghp.sweep.cases import DONE
+from ghp.store.cases import DONE
 
 MOST_BARS = 30
 MOST_LINES = 10

@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Any
 
 from ghp.errors import InputError
-from ghp.scenario.files import ConfigFolders
+from ghp.scenario.config_files import ConfigFolders
 from ghp.scenario.overrides import parse_overrides
-from ghp.sweep.experiments import experiment_files, read_experiment
+from ghp.sweep.plan.experiments import experiment_files, read_experiment
 
 _GROUPS = ("setting", "site")
 

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from ghp.errors import InputError, warn
 from ghp.report.axes import axes_of, selection_of, tidy
 from ghp.report.contents import sections_of
-from ghp.sweep.cases import DONE, FAILED
+from ghp.store.cases import DONE, FAILED
 
 # The same results then give the same bytes, whatever the user's matplotlibrc says.
 _STYLE = ["default", {"svg.hashsalt": "ghp"}]

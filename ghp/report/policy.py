@@ -10,19 +10,19 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from ghp.errors import InputError
-from ghp.model.arrays import Floats
-from ghp.model.decision import Decision, State, decide
+from ghp.models.arrays import Floats
+from ghp.models.daily.decision import Decision, State, decide
 from ghp.report import marks, style
 from ghp.report.style import number
 
 if TYPE_CHECKING:
-    from ghp.solver.policy import Policy
+    from ghp.models.daily.policy import DailyPolicy
 
 _MOST_STOCKS = 201
 
 
 def plot_policy(
-    policy: "Policy",
+    policy: "DailyPolicy",
     day: int,
     *,
     production_mwh: float | None = None,
@@ -36,9 +36,9 @@ def plot_policy(
     PPA volume still owed, and mean prices (EUR/MWh). Prices and the volume owed move to the nearest
     lattice point, and the figure states them. `electricity_price` acts on the hydrogen panel alone.
     """
-    from ghp.solver.policy import Policy
+    from ghp.models.daily.policy import DailyPolicy
 
-    if not isinstance(policy, Policy):
+    if not isinstance(policy, DailyPolicy):
         raise InputError(f"plot_policy takes a Policy from ghp.solve, not a {type(policy).__name__}.")
     if not isinstance(day, Integral):
         raise InputError(f"day is {day!r}, but must be a whole number.")

@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from ghp.model.steps import count_steps
+from ghp.models.daily.lattice.steps import count_steps
 from ghp.report import marks, style
 from ghp.report.assumptions import each_scenario
 from ghp.report.axes import by_case, case_colours, columns_of, shortened, spelled, tidy

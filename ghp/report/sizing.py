@@ -11,13 +11,13 @@ from matplotlib.colors import Normalize, SymLogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ghp.analysis.caveats import STORAGE_KEYS, capacity_lost
+from ghp.analysis.investment.caveats import STORAGE_KEYS, capacity_lost
 from ghp.report import marks, style
 from ghp.report.axes import Axis, axes_of, finished, slices
 from ghp.report.general import MOST_FACETS, plot_results
 from ghp.report.investment import tidy_investment
 from ghp.report.sections import CannotDraw
-from ghp.sweep.cases import DONE, scenarios_of
+from ghp.store.cases import DONE, scenarios_of
 
 _NET = "storage_net_profit"
 _COLOURS = "RdBu"

@@ -12,7 +12,7 @@ from ghp.report import marks, style
 from ghp.report.axes import axes_of, case_colours, finished, tidy
 from ghp.report.general import MOST_FACETS, facet_figure, facet_panels
 from ghp.report.sections import CannotDraw
-from ghp.sweep.cases import DONE
+from ghp.store.cases import DONE
 
 _DAY = "Day of the horizon"
 _STOCK = "Hydrogen in stock at the end of the day (MWh)"

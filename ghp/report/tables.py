@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from ghp.model.arrays import Ints
+from ghp.models.arrays import Ints
 from ghp.report.axes import by_case, columns_of, finished, shortened
 from ghp.report.sections import Table
 from ghp.report.style import decimals_for, number, title_of
-from ghp.sweep.cases import DONE, FAILED
+from ghp.store.cases import DONE, FAILED
 
 MOST_ROWS = 500
 _ROWS_OF_MANY = 100

@@ -23,7 +23,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from ghp.errors import InputError, warn
-from ghp.scenario.files import ConfigFolders, Option
+from ghp.scenario.config_files import ConfigFolders, Option
 from ghp.scenario.overrides import check_key, parse_overrides
 from ghp.scenario.schema import Scenario, build_scenario
 

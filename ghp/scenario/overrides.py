@@ -13,7 +13,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
 from ghp.errors import InputError, did_you_mean
-from ghp.scenario.files import ConfigFolders
+from ghp.scenario.config_files import ConfigFolders
 from ghp.scenario.schema import KEYS
 
 # Hydra's grammar would refuse many a path, so these values are taken as they stand.

@@ -14,9 +14,6 @@ from ghp.errors import InputError, did_you_mean
 from ghp.scenario.derived import with_derived_values
 from ghp.scenario.fields import Flag, Number, Section, Whole, key, keys_of, validate
 
-KWH_PER_KG = 33.33
-KG_PER_MWH = 1000 / KWH_PER_KG
-
 ANY = "a finite number"
 POSITIVE = "a number above 0"
 NOT_NEGATIVE = "a number, 0 or more"

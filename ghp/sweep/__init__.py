@@ -1,5 +1,5 @@
 """Plan the cases of a sweep, run them on Dask, and keep their results in a Zarr store."""
 
-from ghp.sweep.cases import case_dims, scenarios_of
+from ghp.store.cases import case_dims, scenarios_of
 
 __all__ = ["case_dims", "scenarios_of"]

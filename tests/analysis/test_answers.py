@@ -11,12 +11,12 @@ import pytest
 
 import ghp
 from ghp.cli import main
-from ghp.model.steps import count_steps, rounding_losses
+from ghp.models.daily.lattice.steps import count_steps, rounding_losses
 from ghp.report import plot_contract_risk, plot_drivers, plot_investment, plot_sizing
 from ghp.report.contracts import efficient, efficient_table
 from ghp.report.sizing import sizing_verdicts
-from ghp.sweep.axes import all_rows, values_of
-from ghp.sweep.request import read_request
+from ghp.store.axes import all_rows, values_of
+from ghp.sweep.plan.definition import read_request
 from tests.analysis.steady import BASELINE, FARM, GAIN, STORAGE_COST, sweep, yearly_cost
 
 BEST = f"electrolyser 2 MW, tank 30 MWh, with a net profit of {2 * (GAIN - STORAGE_COST):,.0f} EUR a year."

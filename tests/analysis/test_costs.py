@@ -1,7 +1,7 @@
 import pytest
 
 import ghp
-from ghp.analysis.costs import cost_values, load_costs
+from ghp.analysis.investment.costs import cost_values, load_costs
 
 
 def changed(*overrides, **options):

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ghp.analysis import finance
-from ghp.analysis.finance import Asset
+from ghp.analysis.investment import finance
+from ghp.analysis.investment.finance import Asset
 
 
 def asset(investment, life_years, fixed_om=0.0):

@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 import ghp
-from ghp.analysis import profit_cache
-from ghp.analysis.investment_variables import INVESTMENT_VARIABLES
+from ghp.analysis.investment import profit_cache
+from ghp.analysis.investment.variables import INVESTMENT_VARIABLES
 from tests.analysis.steady import (
     BASELINE,
     FARM,

@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 
 import ghp
-from ghp.sweep.coordinates import coordinates_of
-from ghp.sweep.request import read_request
+from ghp.store.coordinates import coordinates_of
+from ghp.sweep.plan.definition import read_request
 from tests.analysis.steady import FARM, sweep
 
 KEYS = ["electricity.mean", "hydrogen.mean", "ppa.price"]

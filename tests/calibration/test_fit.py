@@ -6,8 +6,8 @@ import pytest
 from scipy import signal, stats
 
 from ghp import InputError, calibrate, load_scenario, solve
-from ghp.history.diagnostics import output_flaws, price_flaws
-from ghp.history.fitting import bin_means
+from ghp.calibration.diagnostics import output_flaws, price_flaws
+from ghp.calibration.laws import bin_means
 
 pytestmark = pytest.mark.filterwarnings("ignore::ghp.GhpWarning")
 

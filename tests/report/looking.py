@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
+from ghp.models.variables import VARIABLES
 from ghp.scenario.schema import KEYS
-from ghp.solver.variables import VARIABLES
 
 RAW_NAMES = {name for name in VARIABLES if "_" in name} | set(KEYS) | {key.replace(".", "_") for key in KEYS}
 _SMALL = {

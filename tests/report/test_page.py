@@ -12,11 +12,11 @@ from PIL import Image
 
 import ghp
 from ghp.cli import main
+from ghp.cli import sweep as command
+from ghp.models.solving import evaluate
 from ghp.report import plot_results, write_report
 from ghp.report.axes import tidy
 from ghp.report.tables import results_table
-from ghp.sweep import command
-from ghp.sweep.batches import evaluate_case
 from tests.report.looking import drawn_texts, faults, small, with_status
 
 pytestmark = pytest.mark.filterwarnings("ignore::ghp.GhpWarning")
@@ -42,7 +42,7 @@ def page(tmp_path_factory):
     def task(scenario, threads):
         if scenario.ppa.price == 40:
             raise RuntimeError("<b>no luck</b>")
-        return evaluate_case(scenario, threads)
+        return evaluate(scenario, threads)
 
     assert command.main(["-m", *small(f"cases={table}"), f"store={folder / 'my.study.zarr'}"], task) == 1
     assert main(["report", str(folder / "my.study.zarr")]) == 0

@@ -9,7 +9,7 @@ from ghp import report
 from ghp.cli import main
 from ghp.report.axes import tidy
 from ghp.report.contents import STUDIES, sections_of
-from ghp.sweep.request import read_request
+from ghp.sweep.plan.definition import read_request
 from tests.report.looking import faults, marked, small, with_status, words
 
 pytestmark = pytest.mark.filterwarnings("ignore::ghp.GhpWarning")

@@ -34,7 +34,7 @@ def stand_in(scenario, threads):
 
 
 if __name__ == "__main__":
-    from ghp.console import run_command
-    from ghp.sweep.command import main
+    from ghp.cli.console import run_command
+    from ghp.cli.sweep import main
 
     raise SystemExit(run_command(partial(main, task=stand_in), sys.argv[1:]))

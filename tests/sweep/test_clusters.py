@@ -8,7 +8,7 @@ import pytest
 from distributed import Client
 
 import ghp
-from ghp.sweep import clusters
+from ghp.sweep.run import clusters
 from tests.sweep.helpers import ROOT, TINY, calls, stored, wait_until
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

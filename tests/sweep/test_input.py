@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from ghp.scenario.schema import KEYS
-from ghp.sweep.options import RUN_KEYS
+from ghp.sweep.plan.run_keys import RUN_KEYS
 from tests.sweep.helpers import calls, files_of
 
 

@@ -9,7 +9,10 @@ import pytest
 import xarray as xr
 
 import ghp
-from ghp.sweep import disk, growth, scenarios_of, store
+from ghp.store import arrays as store
+from ghp.store import disk
+from ghp.sweep import scenarios_of
+from ghp.sweep.resume import matching as growth
 from tests.sweep.helpers import TINY, calls, files_of, stored
 from tests.sweep.tasks import CALLS, RAISES
 
@@ -140,7 +143,7 @@ def test_results_of_another_model_are_not_reused(sweep, command, monkeypatch):
     sweep()
     command()
     monkeypatch.setattr(growth, "MODEL_VERSION", growth.MODEL_VERSION + 1)
-    monkeypatch.setattr("ghp.sweep.target.MODEL_VERSION", growth.MODEL_VERSION)
+    monkeypatch.setattr("ghp.sweep.resume.target.MODEL_VERSION", growth.MODEL_VERSION)
 
     refused, moved_on = sweep(), command()
     assert refused.code == 2 and "computes differently" in refused.err

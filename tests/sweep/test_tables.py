@@ -8,7 +8,7 @@ from scipy import stats
 
 from ghp import GhpWarning, InputError
 from ghp.sweep import scenarios_of
-from ghp.sweep.request import read_request
+from ghp.sweep.plan.definition import read_request
 from tests.sweep.helpers import calls, stored
 
 CASES = [

@@ -1,0 +1,1 @@
+"""Operating profit against the cost of the equipment."""

@@ -1,0 +1,71 @@
+"""Expected profits that an analysis had to solve for, kept in the user's cache folder.
+
+A profit depends on its problem alone, so the cache serves every store and touches none.
+"""
+
+import os
+import sqlite3
+from pathlib import Path
+from typing import Self
+
+from ghp.errors import warn
+from ghp.models.solving import expected_profit
+from ghp.models.variables import MODEL_VERSION
+from ghp.scenario.relevance import problem_id
+from ghp.scenario.schema import Scenario
+
+_WAIT_FOR_OTHER_WRITERS_S = 10
+
+
+def cache_file() -> Path:
+    folder = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return Path(folder, "ghp", "profits.sqlite")
+
+
+class ProfitCache:
+    """Solves each problem once. A file that cannot be used costs time, never a result."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, float] = {}
+        self._database: sqlite3.Connection | None = None
+
+    def __enter__(self) -> Self:
+        try:
+            cache_file().parent.mkdir(parents=True, exist_ok=True)
+            self._database = sqlite3.connect(cache_file(), _WAIT_FOR_OTHER_WRITERS_S, isolation_level=None)
+        except (OSError, RuntimeError, sqlite3.Error) as error:
+            self._give_up(error)
+        # Waiting for the disk would take longer than most solves.
+        self._execute("PRAGMA synchronous = OFF")
+        self._execute("CREATE TABLE IF NOT EXISTS profits (problem TEXT PRIMARY KEY, profit REAL NOT NULL)")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._database:
+            self._database.close()
+        self._database = None
+
+    def profit(self, scenario: Scenario) -> float:
+        """In EUR over the horizon."""
+        problem = f"{MODEL_VERSION}:{problem_id(scenario)}"
+        if problem not in self._known:
+            if found := self._execute("SELECT profit FROM profits WHERE problem = ?", problem):
+                self._known[problem] = found[0]
+            else:
+                self._known[problem] = expected_profit(scenario)
+                self._execute("INSERT OR REPLACE INTO profits VALUES (?, ?)", problem, self._known[problem])
+        return self._known[problem]
+
+    def _execute(self, statement: str, *values: object) -> tuple[float] | None:
+        try:
+            return self._database.execute(statement, values).fetchone() if self._database else None
+        except sqlite3.Error as error:
+            self._give_up(error)
+            return None
+
+    def _give_up(self, error: Exception) -> None:
+        self.__exit__()
+        warn(
+            f"the cache of solved profits cannot be used ({error}), so the next run will solve them again. "
+            "Delete ghp/profits.sqlite in your cache folder, or set XDG_CACHE_HOME to a folder of your own."
+        )

@@ -1,0 +1,142 @@
+"""`python -m ghp.sweep`, also known as `ghp sweep`."""
+
+import atexit
+import gc
+import signal
+import sys
+import threading
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from ghp.cli.console import DONE, FAILED, Parser
+from ghp.errors import InputError
+
+if TYPE_CHECKING:
+    from ghp.sweep.plan.problems import Plan
+    from ghp.sweep.run.batches import Task
+
+_DESCRIPTION = """\
+Solve and simulate one scenario, or with -m a sweep of them, into a Zarr store.
+The same command again computes only what is missing.
+
+  python -m ghp.sweep setting=B7 ppa.volume_mwh=57
+  python -m ghp.sweep -m 'setting=glob(*)' site=paper_stated,paper_fitted
+  python -m ghp.sweep -m setting=C7_35_20 'offtake.price=range(35,56,5)'
+  python -m ghp.sweep -m experiment=settings
+"""
+
+
+def main(argv: Sequence[str], task: "Task | None" = None) -> int:
+    """`task` turns a scenario into figures; by default it solves and simulates."""
+    parser = _parser()
+    arguments = parser.parse(argv)
+    if arguments.resolve and not arguments.cfg:
+        raise InputError("--resolve needs --cfg job.")
+    with _termination_as_interrupt():
+        with _rare_collections():
+            if arguments.help:
+                from ghp.cli.sweep_help import keys_help
+
+                print(f"{parser.format_help()}\n{keys_help(arguments.config_dir)}")
+                return DONE
+            if (plan := _plan(arguments)) is None:
+                return DONE
+            if len(plan.problems) == 1:
+                return _run(plan, task)
+        return _run(plan, task)
+
+
+def _plan(arguments: Namespace) -> "Plan | None":
+    """None if the command only asks to see the config or the plan."""
+    from ghp.sweep.plan.definition import read_request
+    from ghp.sweep.plan.problems import make_plan
+    from ghp.sweep.run.progress import checking_reporter
+
+    request = read_request(arguments.overrides, arguments.config_dir, arguments.multirun)
+    if arguments.cfg:
+        from ghp.cli.sweep_help import config_text
+
+        print(config_text(request, arguments.resolve), end="")
+        return None
+    plan = make_plan(request, checking_reporter())
+    if request.options.dry_run:
+        from ghp.sweep.dry_run import preview
+
+        print(preview(plan))
+        return None
+    return plan
+
+
+class _SweepParser(Parser):
+    def hint(self, option: str) -> str:
+        from ghp.scenario.compose import DEFAULT_OPTIONS
+        from ghp.scenario.schema import KEYS
+        from ghp.sweep.plan.run_keys import RUN_KEYS
+
+        key = option.removeprefix("--").replace("-", "_")
+        is_key = key in KEYS or key in RUN_KEYS or key in DEFAULT_OPTIONS
+        return f" Write it as {key}=VALUE." if is_key else super().hint(option)
+
+
+def _parser() -> Parser:
+    parser = _SweepParser("ghp sweep", _DESCRIPTION)
+    # The built-in help would print before --config-dir is known.
+    parser.conflict_handler = parser._optionals.conflict_handler = "resolve"
+    parser.add_argument("overrides", nargs="*", metavar="OVERRIDE", help="key=value, in Hydra's syntax")
+    parser.add_argument("-h", "--help", action="store_true", help="show this, with every key")
+    parser.add_argument("-m", "--multirun", action="store_true", help="sweep lists, range, glob and interval")
+    parser.add_argument("-cd", "--config-dir", metavar="DIR", help="folder with config groups of your own")
+    parser.add_argument("-c", "--cfg", choices=["job"], help="print the composed config, and run nothing")
+    parser.add_argument("--resolve", action="store_true", help="with --cfg: fill in each derived value")
+    return parser
+
+
+def _run(plan: "Plan", task: "Task | None") -> int:
+    from ghp.cli.results_table import results_text
+    from ghp.models.solving import evaluate
+    from ghp.store.status import failures_text, status_text
+    from ghp.sweep.run.driver import run_plan
+    from ghp.sweep.run.workload import SweepStoppedError
+
+    try:
+        with run_plan(plan, task or evaluate) as finished:
+            store, axes = finished.store, plan.request.axes
+            results, failures = (text(store, axes, finished.cells) for text in (results_text, failures_text))
+            held = status_text(store.read("status"))
+    except SweepStoppedError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return FAILED
+    print(f"{results}\n\nStore: {finished.shown}", flush=True)
+    if store.axes != axes and store.read("status").size > len(finished.cells):
+        print(f"With those of earlier commands it holds {held}.", file=sys.stderr)
+    if failures:
+        print(f"{failures}\nThe same command tries them again.", file=sys.stderr)
+    return FAILED if failures else DONE
+
+
+@contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """A batch system's SIGTERM saves the finished cases, as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Imports make many objects and no garbage. Searching them, also at exit, is 1/4 of a short run."""
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)

@@ -1,0 +1,1 @@
+"""From a table's columns to prices, speeds or power in ghp's units."""

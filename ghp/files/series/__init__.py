@@ -1,0 +1,1 @@
+"""From files to one series, and from a series to days."""

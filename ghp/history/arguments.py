@@ -1,0 +1,78 @@
+"""What a backtest and the advice both take from their caller: a scenario, and plain numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+from ghp.errors import InputError, warn
+from ghp.scenario.compose import ConfigDir, load_scenario, site_provenance
+from ghp.scenario.schema import Scenario
+from ghp.units import HOURS_PER_DAY
+
+if TYPE_CHECKING:
+    from ghp.calibration.site import Site
+
+_MOST_ABOVE_RATING = 1.01
+_LARGEST = 1e9
+
+
+def scenario_of(
+    given: Sequence[str | Scenario | Site], config_dir: ConfigDir, unused: Mapping[str, str]
+) -> tuple[Scenario, dict[str, Any]]:
+    """The scenario, and the periods on which its site was fitted as far as they are known.
+
+    `unused` gives the reason why overrides that start with each text have no effect here.
+    """
+    overrides = [part for part in given if isinstance(part, str)]
+    others = [part for part in given if not isinstance(part, str)]
+    if len(given) == 1 and isinstance(given[0], Scenario):
+        return given[0], {}
+    if others:
+        scenario, fit = _at_fitted_site(others, overrides, config_dir)
+    else:
+        scenario = load_scenario(*overrides, config_dir=config_dir)
+        fit = site_provenance(*overrides, config_dir=config_dir)
+    for override in overrides:
+        for start, reason in {**unused, "simulation.": "nothing is simulated"}.items():
+            if override.lstrip("+").startswith(start):
+                warn(f"{override} has no effect: {reason}.")
+    return scenario, fit
+
+
+def _at_fitted_site(
+    given: Sequence[object], overrides: Sequence[str], config_dir: ConfigDir
+) -> tuple[Scenario, dict[str, Any]]:
+    from ghp.calibration.site import Site
+
+    if len(given) > 1 or not isinstance(site := given[0], Site):
+        raise InputError(
+            f"the positional arguments include {', '.join(type(part).__name__ for part in given)}, "
+            "but must be one Scenario alone, or overrides such as 'setting=B7' with at most one site from "
+            "ghp.calibrate. Give the others by keyword."
+        )
+    if config_dir is not None:
+        raise InputError("with config_dir, save the site and name it as 'site=FILE.yaml'.")
+    fit = {name: {"first_day": days.index[0], "last_day": days.index[-1]} for name, days in site.days.items()}
+    if "wind" in fit:
+        fit.pop("production", None)  # It follows from the wind.
+    return site.scenario(*overrides), fit
+
+
+def number(value: object, name: str, unit: str, least: float = -math.inf) -> float:
+    found = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not (found >= least and abs(found) < _LARGEST):
+        allowed = "a finite number" if least == -math.inf else f"a number, {least:g} or more"
+        raise InputError(f"{name} is {value!r}, but must be {allowed} and under a billion in size ({unit}).")
+    return found
+
+
+def warn_above_rating(scenario: Scenario, production_mwh: float) -> None:
+    most = HOURS_PER_DAY * scenario.turbine.farm_mw
+    if production_mwh > _MOST_ABOVE_RATING * most:
+        warn(
+            f"a day's production of {production_mwh:,.1f} MWh is more than the {most:,.1f} that the "
+            "farm's rating allows. It counts in full, but check its unit, turbine.count and turbine.rated_mw."
+        )

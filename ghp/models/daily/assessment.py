@@ -1,0 +1,64 @@
+"""What a case will cost, known before it runs and without loading the kernels."""
+
+import math
+
+from ghp.models.daily.array_shapes import Layout, lay_out
+from ghp.models.daily.lattice.checks import check_lattice
+from ghp.models.daily.lattice.steps import Steps, count_steps
+from ghp.models.horizon_end import TYPICAL_ROUNDS
+from ghp.models.interface import Assessment
+from ghp.models.variables import variables_of
+from ghp.scenario.schema import Scenario
+
+# Rough, and used only to order and batch cases.
+_SECONDS_PER_CASE = 1e-3
+_SECONDS_PER_STATE_DAY = 4e-10
+_SECONDS_PER_SIMULATED_DAY = 5e-8
+
+
+def assess(scenario: Scenario) -> Assessment:
+    """Raises InputError for a lattice that cannot stand for the plant."""
+    steps = count_steps(scenario)
+    layout = lay_out(scenario, steps)
+    simulation = scenario.simulation
+    rounds = TYPICAL_ROUNDS if scenario.horizon.end == "ongoing" else 1
+    years = simulation.years + rounds - 1 if simulation.replications else 0
+    solves = rounds + years * (1 - layout.days_kept / layout.days)
+    state_days = layout.days * math.prod(layout.day_shape) * steps.production_levels
+    return Assessment(
+        warnings=check_lattice(scenario, steps),
+        bytes_by_remedy=_bytes_by_remedy(scenario, layout),
+        seconds=_SECONDS_PER_CASE
+        + _SECONDS_PER_STATE_DAY * state_days * solves
+        + _SECONDS_PER_SIMULATED_DAY * layout.days * years * simulation.replications,
+        sizes=result_sizes(scenario, steps),
+        variables=variables_of(scenario),
+    )
+
+
+def result_sizes(scenario: Scenario, steps: Steps) -> dict[str, int]:
+    stock_levels = {"stock_level": steps.tank + 1} if scenario.simulation.stock_distribution else {}
+    return {"day": scenario.horizon.days} | stock_levels
+
+
+def _bytes_by_remedy(scenario: Scenario, layout: Layout) -> dict[str, int]:
+    simulation = scenario.simulation
+    _, productions, deliveries, _ = layout.action_shape
+    stocks = layout.day_shape[-1]
+    values = 8 * math.prod(layout.day_shape) * (layout.days_kept + layout.segments + 4)
+    lookups = 200 * layout.day_shape[0] * deliveries * (productions + deliveries)
+    workspace = 24 * stocks * (productions + deliveries + 100)
+    # Four flows, cash and visits for each action, and NumPy's intermediates.
+    actions = 96 * math.prod(layout.action_shape) if simulation.replications else 0
+    return {
+        "raise grid.unit_mwh, or lower grid.tank_steps_per_unit, grid.electricity_levels, "
+        "grid.hydrogen_levels, plant.tank_mwh, ppa.volume_mwh or horizon.days": (
+            values + lookups + workspace + actions
+        ),
+        "lower simulation.replications or simulation.years": (
+            simulation.replications * (100 + 24 * simulation.years)
+        ),
+        "set simulation.stock_distribution=false, or lower grid.tank_steps_per_unit or horizon.days": (
+            32 * layout.days * stocks if simulation.stock_distribution else 0
+        ),
+    }

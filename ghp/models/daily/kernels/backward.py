@@ -1,0 +1,208 @@
+"""One day of backward induction. Values are [electricity level, hydrogen level, owed, stock].
+
+    morning(t) = E over production of the best of cash + evening(t)       `act`
+    evening(t - 1) = E over the next prices of morning(t) - PPA penalty   `expect`
+
+Production is never a stored axis. The stock axis is padded to whole LANES, and the padding means nothing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ghp.models.arrays import Floats
+from ghp.models.compiled.compiling import kernel, step
+from ghp.models.compiled.lanes import Lanes, add, add_product, fill, larger, load, store
+from ghp.models.compiled.padding import LANES
+from ghp.models.daily.kernels.lookups import (
+    H_ROW,
+    K_ROW,
+    PIECES,
+    Lookups,
+    diagonal_of,
+    least_spare,
+    row_start,
+    table_start,
+    tight_start,
+)
+from ghp.models.daily.kernels.pieces import PIECES_PER_KIND, slopes
+from ghp.models.daily.kernels.sale import value_before_sale
+from ghp.models.daily.kernels.terms import Terms
+from ghp.models.daily.lattice.calendar import Calendar
+
+
+class Problem(NamedTuple):
+    terms: Terms
+    calendar: Calendar
+    lookups: Lookups
+    production: Floats  # [month, level]
+    electricity_prices: Floats
+    hydrogen_prices: Floats
+    electricity_transition: Floats
+    hydrogen_transition: Floats
+
+
+class Share(NamedTuple):
+    """One thread's part of the work, and its working memory."""
+
+    index: int  # type: ignore[assignment]
+    parts: int
+    rows: Floats  # flat
+    mixed: Floats  # [electricity level, hydrogen level, LANES]
+
+
+@kernel
+def run_half_days(
+    problem: Problem, share: Share, evenings: Floats, first_day: int, morning: Floats, latest: int, count: int
+) -> None:
+    """Do `count` half-days, backwards from `latest`. Half 2t + 1 acts on day t; half 2t expects before it.
+
+    Days count from 0, and `evenings` starts at `first_day`. Threads must meet after each half.
+    """
+    for half in range(latest, latest - count, -1):
+        day = half // 2
+        if half % 2:
+            act(problem, share, day, evenings[day - first_day], morning)
+        else:
+            expect(problem, share, day - 1, morning, evenings[day - 1 - first_day])
+
+
+@step
+def _part(share: Share, total: int) -> range:
+    return range(total * share.index // share.parts, total * (share.index + 1) // share.parts)
+
+
+@step
+def expect(problem: Problem, share: Share, day: int, next_morning: Floats, evening: Floats) -> None:
+    """The two price chains are independent, so the expectation is one small product with each."""
+    calendar, mixed = problem.calendar, share.mixed
+    electricity_levels, hydrogen_levels, debts, stocks = evening.shape
+    pair_size = debts * stocks
+    tomorrow = (day + 1) % len(calendar.month)
+    new_window = calendar.ppa_opens[tomorrow]
+    penalty = problem.terms.ppa_penalty_per_unit if calendar.ppa_closes[day] else 0.0
+    # A new window starts with one debt, whatever is left today.
+    first = calendar.ppa_units[tomorrow] * stocks if new_window else 0
+    columns = stocks if new_window else (calendar.ppa_units[day] + 1) * stocks
+    copies = calendar.ppa_units[day] + 1 if new_window else 1
+
+    for block in _part(share, columns // LANES):
+        column = block * LANES
+        for power in range(electricity_levels):
+            source = power * hydrogen_levels * pair_size + first + column
+            for gas in range(hydrogen_levels):
+                mean = _weighted(problem.hydrogen_transition[gas], next_morning, source, pair_size)
+                store(mixed, (power * hydrogen_levels + gas) * LANES, mean)
+        for gas in range(hydrogen_levels):
+            for power in range(electricity_levels):
+                weights = problem.electricity_transition[power]
+                mean = _weighted(weights, mixed, gas * LANES, hydrogen_levels * LANES)
+                target = (power * hydrogen_levels + gas) * pair_size + column
+                for owed in range(copies):
+                    store(evening, target + owed * stocks, add(mean, -penalty * owed))
+
+
+@step
+def _weighted(weights: Floats, values: Floats, start: int, stride: int) -> Lanes:
+    total = fill(0.0)
+    for index in range(len(weights)):
+        total = add_product(total, load(values, start + index * stride), weights[index])
+    return total
+
+
+@step
+def act(problem: Problem, share: Share, day: int, evening: Floats, morning: Floats) -> None:
+    """Fill `morning` for each debt that the day can start with."""
+    terms, calendar = problem.terms, problem.calendar
+    electricity_levels, hydrogen_levels, _, _ = evening.shape
+    due = calendar.ppa_units[day]
+    least_owed = due if calendar.ppa_opens[day] else 0
+    reach = min(due, terms.most_delivered_units)
+    stocks = range(terms.tank_steps + 1)
+    for pair in _part(share, electricity_levels * hydrogen_levels):
+        power, gas = divmod(pair, hydrogen_levels)
+        # One climb from no debt serves all debts that the cable could clear today.
+        # Each larger debt takes its own, from the part that must wait.
+        for waiting in range(max(least_owed - reach, 0), due - reach + 1):
+            first_wanted = max(least_owed, waiting + reach) if waiting else least_owed
+            for owed in range(waiting, waiting + reach + 1):
+                payment = terms.ppa_price_per_unit * owed
+                price, sale_steps = problem.hydrogen_prices[gas], calendar.sale_steps[day]
+                after = evening[power, gas, owed]
+                value_before_sale(terms, after, stocks, price, sale_steps, -payment, share.rows)
+                early = max(first_wanted - owed, 0)
+                _build_tables(problem, share.rows, power, owed - waiting, early == 0)
+                chances = problem.production[calendar.month[day]]
+                result = morning[power, gas, owed]
+                _choose(problem, share.rows, power, owed - waiting, reach, early, chances, payment, result)
+
+
+@step
+def _build_tables(problem: Problem, rows: Floats, power: int, owed: int, with_free: bool) -> None:
+    """Bring K up to this debt, and widen H and K into the tables that will be looked up."""
+    terms, price = problem.terms, problem.electricity_prices[power]
+    levels = terms.tank_steps + 1
+    h, k = row_start(terms, H_ROW), row_start(terms, K_ROW)
+    for stock in range(0, levels, LANES):
+        best = load(rows, h + stock)
+        if owed > 0:
+            best = larger(best, add(load(rows, k + stock), -price * terms.unit_mwh))
+        store(rows, k + stock, best)
+
+    slope = slopes(terms, price)
+    for piece in range(PIECES if with_free else PIECES_PER_KIND):
+        for level in range(problem.lookups.depth[power, owed, piece]):
+            narrow, wide = table_start(terms, piece, level), table_start(terms, piece, level + 1)
+            shift = 1 << level
+            cash = slope[piece] * shift
+            for stock in range(-terms.margin, levels, LANES):
+                further = add(load(rows, narrow + stock + shift), cash)
+                store(rows, wide + stock, larger(load(rows, narrow + stock), further))
+
+
+@step
+def _choose(
+    problem: Problem,
+    rows: Floats,
+    power: int,
+    owed: int,
+    reach: int,
+    early: int,
+    chances: Floats,
+    payment: float,
+    result: Floats,
+) -> None:
+    """Advance tight(y, v) on each diagonal, and average max(tight, free) over production.
+
+    While the climb is `early` by some debts, no average is wanted, nor a diagonal that ends before then.
+    """
+    terms, lookups = problem.terms, problem.lookups
+    wanted, end = early == 0, max(terms.production_levels - early, 1)
+    bounds = lookups.bounds[power, owed]
+    unit = terms.steps_per_unit
+    fuel_cell_suffices = reach * unit <= terms.fuel_cell_steps
+    # From the top down, so that the stocks below still hold the previous debt's values.
+    for stock in range(len(result) - LANES, -1, -LANES):
+        least = least_spare(terms, reach - owed)
+        if fuel_cell_suffices and stock >= unit:
+            least = 0
+            if owed > 0:
+                lower = load(rows, tight_start(terms, diagonal_of(terms, 0, owed - 1)) + stock - unit)
+                store(rows, tight_start(terms, diagonal_of(terms, -1, owed - 1)) + stock, lower)
+        mean = fill(payment)
+        for spare in range(least, end):
+            diagonal = diagonal_of(terms, spare, owed)
+            best = _best(lookups, bounds[diagonal, 0], bounds[diagonal, 1], rows, stock, fill(-np.inf))
+            store(rows, tight_start(terms, diagonal) + stock, best)
+            if wanted and spare >= 0:
+                best = _best(lookups, bounds[diagonal, 1], bounds[diagonal, 2], rows, stock, best)
+                mean = add_product(mean, best, chances[spare])
+        if wanted:
+            store(result, stock, mean)
+
+
+@step
+def _best(lookups: Lookups, first: int, end: int, rows: Floats, stock: int, best: Lanes) -> Lanes:
+    for index in range(first, end):
+        best = larger(best, add(load(rows, np.int64(lookups.position[index]) + stock), lookups.cash[index]))
+    return best

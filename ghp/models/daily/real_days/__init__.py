@@ -1,0 +1,1 @@
+"""The daily policy on real prices and production, and its yardsticks."""

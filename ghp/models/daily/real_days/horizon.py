@@ -1,0 +1,67 @@
+"""A scenario on the real calendar."""
+
+import math
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from ghp.models.arrays import Floats
+from ghp.models.daily.lattice.building import Lattice, build_lattice
+from ghp.models.daily.lattice.calendar import Calendar
+from ghp.models.daily.lattice.steps import count_steps
+from ghp.models.solving import admit
+from ghp.scenario.schema import Scenario, with_values
+
+_MOST_RUN_ON_DAYS = 3650
+
+
+def dated_lattice(
+    scenario: Scenario, first_day: date, days: int, ppa_age_days: int = 0, sales_age_days: int = 0
+) -> Lattice:
+    """The lattice of `days` from `first_day`, with contracts that have by then run for their ages.
+
+    This makes the checks of `ghp.solve`.
+    """
+    # Without a simulation the solver keeps few days' values at a time.
+    scenario = _lasting(with_values(scenario, {"horizon.end": "stop", "simulation.replications": 0}), days)
+    admit(scenario)
+
+    ppa, sales = (_calendar_after(scenario, age) for age in (ppa_age_days, sales_age_days))
+    dates = np.datetime64(first_day, "D") + np.arange(days)
+    calendar = ppa._replace(
+        month=dates.astype("datetime64[M]").astype(np.int64) % 12, sale_steps=sales.sale_steps
+    )
+    # The solver starts on a whole window's debt. The first evening's values cover every smaller one.
+    calendar.ppa_opens[0] = True
+    return replace(build_lattice(scenario), calendar=calendar)
+
+
+def _lasting(scenario: Scenario, days: int) -> Scenario:
+    return with_values(scenario, {"horizon.days": days})
+
+
+def _calendar_after(scenario: Scenario, age_days: int) -> Calendar:
+    whole = build_lattice(_lasting(scenario, age_days + scenario.horizon.days)).calendar
+    return Calendar._make(field[age_days:].copy() for field in whole)
+
+
+def cycle_days(scenario: Scenario) -> int:
+    """Days for the slowest way in or out to move a whole tank, plus the longest contract period."""
+    steps, hydrogen = count_steps(scenario), scenario.hydrogen
+    offtake = (scenario.offtake.volume_mwh or 0) / steps.hydrogen_mwh
+    sale = offtake if hydrogen.sales == "offtake" else steps.sale_cap
+    rates = [rate for rate in (steps.electrolyser, steps.fuel_cell, sale / hydrogen.every_days) if rate]
+    periods = (scenario.ppa.every_days if steps.most_owed_units else 1, hydrogen.every_days if sale else 1)
+    return math.ceil(min(steps.tank / min(rates, default=math.inf) + max(periods), _MOST_RUN_ON_DAYS))
+
+
+def run_on_days(scenario: Scenario) -> int:
+    """How far past a day to plan, for the plan's own end to have no bearing on that day."""
+    return min(365 + 10 * cycle_days(scenario), _MOST_RUN_ON_DAYS)
+
+
+def expected_production_mwh(lattice: Lattice) -> Floats:
+    """[day]"""
+    by_month = lattice.production @ np.arange(lattice.steps.production_levels) * lattice.steps.unit_mwh
+    return np.asarray(by_month[lattice.calendar.month])

@@ -1,0 +1,207 @@
+"""Find and read config files: the shipped ones, those under --config-dir, and those given by path."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ghp.errors import InputError, did_you_mean, warn
+from ghp.files.decoding import read_text
+from ghp.scenario.labels import natural_order, paper_spelling
+from ghp.scenario.schema import KEYS
+
+SITE_FORMAT_VERSION = 1
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_SUFFIXES = (".yaml", ".yml")
+_SHIPPED_GROUPS = ("setting", "site", "cluster")
+# These have folders of options too, but are not composed into a scenario.
+_OTHER_GROUPS = ("costs", "experiment", "experiments")
+
+
+def shipped_folder(name: str) -> Path:
+    """`conf` or `experiments`: inside the package in a wheel, and beside it in a checkout."""
+    inside = _PACKAGE / "_shipped" / name
+    return inside if inside.is_dir() else _PACKAGE.parent / name
+
+
+@dataclass(frozen=True)
+class Option:
+    """One file of a config group."""
+
+    path: Path
+    package: str  # where Hydra puts the content
+    content: dict[str, Any]
+    provenance: dict[str, Any]
+
+    @property
+    def keys(self) -> set[str]:
+        return set(dotted_keys(self.content, "" if self.package == "_global_" else f"{self.package}."))
+
+
+class ConfigFolders:
+    """The config groups on offer. A user's option hides a shipped one of the same name."""
+
+    def __init__(self, config_dir: str | os.PathLike[str] | None = None) -> None:
+        self.shipped = shipped_folder("conf")
+        self.own = None if config_dir is None else Path(config_dir).expanduser().resolve()
+        self._options: dict[str, dict[str, Path]] = {}
+        if self.own == self.shipped:
+            self.own = None
+        if self.own and not self.own.is_dir():
+            raise InputError(f"--config-dir is {config_dir}, but there is no such folder.")
+        if self.own and (self.own / "config.yaml").is_file():
+            warn(
+                f"{self.own / 'config.yaml'} is not read. Move it to site/NAME.yaml there, and add site=NAME."
+            )
+
+    def groups(self) -> list[str]:
+        own = sorted(folder.name for folder in self.own.iterdir()) if self.own else []
+        return [group for group in dict.fromkeys([*_SHIPPED_GROUPS, *own]) if self.options(group)]
+
+    def options(self, group: str) -> dict[str, Path]:
+        """Files by name, in natural order; none if this is no group."""
+        if group not in self._options:
+            roots = [self.shipped if group in _SHIPPED_GROUPS else None, self.own]
+            is_name = re.fullmatch(r"[\w-]{1,100}(/[\w-]{1,100})*", group) and group not in _OTHER_GROUPS
+            self._options[group] = yaml_files(*(root / group for root in roots if root and is_name))
+        return self._options[group]
+
+    def read(self, group: str, name: str) -> Option:
+        path = find_file(group, name, self.options(group))
+        text = read_text(path)
+        content = parse_mapping(text, path)
+        provenance = _provenance(content.pop("fit", None) or {}, path)
+        content = _nested(content, path)
+        if not content:
+            raise InputError(f"{path} sets no key. It should hold lines such as `electricity: {{mean: 60}}`.")
+        option = Option(path, _package(group, text, content), content, provenance)
+        if group != "cluster":
+            _check_keys(option)
+        return option
+
+
+def yaml_files(*folders: Path) -> dict[str, Path]:
+    found = {
+        file.stem: file
+        for folder in folders
+        for suffix in _SUFFIXES
+        for file in folder.glob(f"[!.]*{suffix}")
+    }
+    return {name: found[name] for name in natural_order(found)}
+
+
+def find_file(key: str, name: str, known: Mapping[str, Path]) -> Path:
+    """The file behind `key=name`, where the name is a known one or a path."""
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    if name in known:
+        return known[name]
+    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for a name too long)
+        return path
+    if path.suffix.lower() in _SUFFIXES or os.sep in name:
+        return known[path.stem] if name == path.name and path.stem in known else path
+    spelled = [option for option in known if paper_spelling(option) == name]
+    raise InputError(
+        f"{key} is {name}, but must be one of {', '.join(known)}, or the path of a YAML file."
+        + did_you_mean(spelled[0] if spelled else name, known)
+    )
+
+
+class _Loader(yaml.SafeLoader):
+    """Reads 1e3 as a number and 010 as ten, leaves dates and 1:30 as text, and refuses a repeated key."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        names = set()
+        for name, _ in node.value:
+            if str(name.value) in names:
+                raise yaml.MarkedYAMLError(None, None, f"{name.value} is given twice", name.start_mark)
+            names.add(str(name.value))
+        return super().construct_mapping(node, deep)
+
+    def construct_number(self, node: yaml.ScalarNode) -> object:
+        if ":" in node.value:
+            return node.value
+        if node.tag.endswith("float"):
+            return self.construct_yaml_float(node)
+        return int(node.value) if re.fullmatch(r"[-+]?[0-9]+", node.value) else self.construct_yaml_int(node)
+
+
+_TAG = "tag:yaml.org,2002:"
+_Loader.add_implicit_resolver(
+    f"{_TAG}float", re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"), list("-+.0123456789")
+)
+_Loader.add_constructor(f"{_TAG}int", _Loader.construct_number)
+_Loader.add_constructor(f"{_TAG}float", _Loader.construct_number)
+_Loader.add_constructor(f"{_TAG}timestamp", lambda loader, node: node.value)
+
+
+def parse_mapping(text: str, path: Path) -> dict[str, Any]:
+    try:
+        content = yaml.load(text.replace("\xa0", " "), _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        hint = " Indent with spaces." if "\\t" in str(error.problem) else ""
+        raise InputError(f"{path}{line}: this is not valid YAML: {error.problem}.{hint}") from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path} is not valid YAML: {str(error).splitlines()[0]}.") from None
+    if not isinstance(content, dict | None):
+        raise InputError(f"{path} must hold lines of `key: value`, but holds {str(content)[:40]!r}.")
+    return {str(name): value for name, value in (content or {}).items()}
+
+
+def dotted_keys(config: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for name, value in config.items():
+        if isinstance(value, Mapping) and f"{prefix}{name}" not in KEYS:
+            yield from dotted_keys(value, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}"
+
+
+def _nested(content: Mapping[str, Any], path: Path) -> dict[str, Any]:
+    """Also takes `electricity.mean: 60`, and a section whose lines are all commented out."""
+    sections = {key.partition(".")[0] for key in KEYS}
+    nested = {
+        name: value
+        for name, value in content.items()
+        if name not in KEYS and not (value is None and name in sections)
+    }
+    for name in content.keys() & KEYS.keys():
+        section, field = name.split(".")
+        if not isinstance(part := nested.setdefault(section, {}), dict) or field in part:
+            raise InputError(f"{path}: {name} is given twice.")
+        part[field] = content[name]
+    return nested
+
+
+def _provenance(fit: object, path: Path) -> dict[str, Any]:
+    if not isinstance(fit, dict):
+        raise InputError(f"{path}: fit is {fit!r}, but must be a mapping that says how the site was fitted.")
+    version = fit.get("format_version", 1)
+    if str(version).removesuffix(".0") != str(SITE_FORMAT_VERSION):
+        raise InputError(
+            f"{path}: fit.format_version is {version!r}, but this ghp reads version {SITE_FORMAT_VERSION}. "
+            "A newer ghp may read it."
+        )
+    return fit
+
+
+def _package(group: str, text: str, content: Mapping[str, Any]) -> str:
+    """Hydra's rule, except that a group which is no section of the config needs no `_global_` header."""
+    header = re.search(r"^#\s*@package\s+(\S+)", text, re.MULTILINE)
+    if header and header[1] != "_group_":
+        return header[1].removeprefix("_global_.")
+    is_section = group == "cluster" or any(key.startswith(f"{group}.") for key in KEYS)
+    return group if is_section and group not in content else "_global_"
+
+
+def _check_keys(option: Option) -> None:
+    for name in sorted(option.keys - KEYS.keys()):
+        if name.rpartition(".")[2] == "defaults":
+            continue
+        if inner := [known for known in KEYS if known.startswith(f"{name}.")]:
+            raise InputError(f"{option.path}: {name} is a group of keys. Set one of {', '.join(inner)}.")
+        raise InputError(f"{option.path}: unknown key {name}.{did_you_mean(name, KEYS)}")

@@ -1,1 +1,0 @@
-"""From a lattice to the optimal policy and its simulated outcome."""

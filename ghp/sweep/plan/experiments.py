@@ -1,0 +1,43 @@
+"""Named sweeps: YAML files with a description and a list of overrides."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ghp.errors import InputError, did_you_mean
+from ghp.files.decoding import read_text
+from ghp.scenario.config_files import ConfigFolders, find_file, parse_mapping, shipped_folder, yaml_files
+
+_FIELDS = ("description", "overrides")
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    path: Path
+    description: str
+    overrides: tuple[str, ...]
+
+
+def experiment_files(folders: ConfigFolders) -> dict[str, Path]:
+    own = [folders.own / "experiments", folders.own / "experiment"] if folders.own else []
+    return yaml_files(shipped_folder("experiments"), *own)
+
+
+def read_experiment(name: str, folders: ConfigFolders) -> Experiment:
+    """`name` is a shipped experiment, one under --config-dir, or a path."""
+    path = find_file("experiment", name, experiment_files(folders))
+    content = parse_mapping(read_text(path), path)
+    for field in content.keys() - set(_FIELDS):
+        raise InputError(
+            f"{path} has the key {field}, but an experiment holds only a description and a list of "
+            f"overrides.{did_you_mean(field, _FIELDS)}"
+        )
+    overrides = content.get("overrides")
+    if not isinstance(overrides, list) or not overrides:
+        raise InputError(f"{path} needs a list such as `overrides: [site=paper_fitted, 'setting=A,E']`.")
+    for override in overrides:
+        if not isinstance(override, str) or not ("=" in override or override.startswith("~")):
+            raise InputError(
+                f"{path} lists {override!r}, but each override must be key=value. Quote one that has commas."
+            )
+    return Experiment(path.stem, path, str(content.get("description") or "").strip(), tuple(overrides))

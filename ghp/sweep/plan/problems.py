@@ -1,0 +1,115 @@
+"""Check every case of a request, and find which of them are the same problem."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from ghp.errors import InputError, warn
+from ghp.models.solving import assess
+from ghp.scenario.overrides import scenario_key
+from ghp.scenario.relevance import problem_id, unused_keys
+from ghp.scenario.schema import KEYS, Scenario
+from ghp.store.axes import CASE, Row, all_rows, describe, rows_at, shape_of, values_of
+from ghp.store.cases import ScenarioCodec
+from ghp.sweep.plan.definition import Request
+
+_WARNINGS_OF_A_KIND = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """What one solve answers, and the cases that come to it."""
+
+    seconds: float
+    memory_bytes: int
+    cases: list[int] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Plan:
+    request: Request
+    codec: ScenarioCodec
+    scenarios: list[str]  # of each case, encoded
+    problems: dict[str, Problem]
+    sizes: dict[str, int]  # of `day` and `stock_level`, over all cases
+
+    def describe(self, case: int) -> str:
+        return describe(self.request.axes, rows_at(self.request.axes, case))
+
+
+def make_plan(request: Request, on_progress: Callable[[int, int], None] = lambda done, total: None) -> Plan:
+    """Raises InputError for the first case that cannot run, and gives the warnings of all."""
+    codec = ScenarioCodec(_check_ends(request).model_dump_json())
+    total = math.prod(shape_of(request.axes))
+    scenarios: list[str] = []
+    problems: dict[str, Problem] = {}
+    sizes: dict[str, int] = {}
+    warnings: dict[str, None] = {}
+    typed = dict.fromkeys(map(scenario_key, [*request.fixed, *request.swept_keys]))
+    unused = typed.keys() & KEYS.keys()
+
+    for case, rows in enumerate(all_rows(request.axes)):
+        with _blaming(request, rows):
+            values = request.fixed | values_of(rows)
+            scenario = request.composer.scenario(values)
+            warnings |= dict.fromkeys(request.composer.undone_setting(values, scenario))
+            if (problem := problem_id(scenario)) not in problems:
+                found = assess(scenario)
+                problems[problem] = Problem(found.seconds, found.memory_bytes)
+                sizes |= {dim: max(size, sizes.get(dim, 0)) for dim, size in found.sizes.items()}
+                warnings |= dict.fromkeys(found.warnings)
+        problems[problem].cases.append(case)
+        scenarios.append(codec.encode(scenario))
+        unused = unused and unused & unused_keys(scenario)
+        on_progress(case + 1, total)
+
+    for key in typed:
+        if key in unused:
+            baked = key.startswith(("wind.", "turbine.")) and scenario.production.capacity_factors
+            why = " The site's production.capacity_factors replace it: calibrate again to change them."
+            warn(f"{key} has no effect, as no case here uses it.{why if baked else ''}")
+    _warn_boundedly(warnings)
+    return Plan(request, codec, scenarios, problems, sizes)
+
+
+def _check_ends(request: Request) -> Scenario:
+    """Return the first case. Bad values tend to lie at the end of an axis, so try those before the rest."""
+    first = [axis.rows[0] for axis in request.axes]
+    ends = [[*first[:index], axis.rows[-1], *first[index + 1 :]] for index, axis in enumerate(request.axes)]
+    scenarios = []
+    for rows in [first, *ends]:
+        with _blaming(request, rows):
+            scenarios.append(request.composer.scenario(request.fixed | values_of(rows)))
+    return scenarios[0]
+
+
+@contextmanager
+def _blaming(request: Request, rows: Sequence[Row]) -> Iterator[None]:
+    """Add to an InputError where its case comes from."""
+    try:
+        yield
+    except InputError as error:
+        blamed = str(error).split()[0].rstrip(",:")
+        if blamed in request.fixed and "but must be" in str(error) and "which is" not in str(error):
+            raise
+        for axis, row in zip(request.axes, rows, strict=True):
+            if axis.dim == CASE and (blamed in axis.keys or blamed not in request.swept_keys):
+                line = request.case_lines[axis.rows.index(row)]
+                raise InputError(f"{request.options.cases}, line {line}: {error}") from None
+        if not rows or request.swept_keys == [blamed]:
+            raise
+        raise InputError(f"{error} (In the case {describe(request.axes, rows)}.)") from None
+
+
+def _warn_boundedly(messages: Iterable[str]) -> None:
+    """Warnings that differ in their numbers alone are of one kind."""
+    kinds: dict[str, list[str]] = {}
+    for message in messages:
+        kinds.setdefault(re.sub(r"[0-9][0-9.e+-]*", "", message), []).append(message)
+    for alike in kinds.values():
+        *first, last = alike[:_WARNINGS_OF_A_KIND]
+        more = len(alike) - _WARNINGS_OF_A_KIND
+        for message in [*first, f"{last} ({more:,} more warnings like this one.)" if more > 0 else last]:
+            warn(message)

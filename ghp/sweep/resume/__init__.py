@@ -1,0 +1,1 @@
+"""Which store a plan goes to, and what that holds already."""
