@@ -18,8 +18,8 @@ import ghp
 from ghp.cli.console import DONE, Parser, run_command
 from ghp.report import plot_profit_parts
 from ghp.report.axes import tidy
-from ghp.report.curves import against, curves_along
-from ghp.report.style import number
+from ghp.report.figures.style import number
+from ghp.report.studies.curves import against, curves_along
 from ghp.scenario.labels import PAPER_SETTINGS, paper_spelling
 from ghp.store.cases import scenarios_of
 

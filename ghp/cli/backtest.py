@@ -149,7 +149,7 @@ def _verdict(result: xr.Dataset) -> Iterator[str]:
 
 def _write(result: xr.Dataset, folder: Path) -> None:
     from ghp.history.scores import STRATEGY_LABELS
-    from ghp.report.backtest import plot_backtest
+    from ghp.report.real_data.backtest import plot_backtest
 
     profit, ledger, yardsticks, *plots, scenario = (folder / name for name in _WRITTEN)
     rows = _rows(result) | {"Share of attainable gain": result["share_captured"]}

@@ -50,7 +50,7 @@ def main(argv: Sequence[str]) -> int:
     site = calibrate(*overrides, **vars(files))
     print(site)
 
-    from ghp.report.fit import plot_fit
+    from ghp.report.real_data.fit import plot_fit
 
     verb = "Replaced" if output.exists() else "Wrote"
     png = io.BytesIO()

@@ -56,7 +56,7 @@ def main(argv: Sequence[str]) -> int:
         return DONE
 
     from ghp.report.axes import tidy
-    from ghp.report.investor import investment_section, study_sections
+    from ghp.report.investor.sections import investment_section, study_sections
 
     sections = [investment_section(investment), *study_sections(tidy(investment))]
     print("\n\n".join(map(_section_text, sections)).translate(str.maketrans("−–·", "--/")))

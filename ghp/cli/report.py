@@ -23,7 +23,7 @@ def main(argv: Sequence[str]) -> int:
 
     results = open_results(args.store) if costed is None else costed
 
-    from ghp.report.page import figures_folder, write_report
+    from ghp.report.page.writing import figures_folder, write_report
 
     page = write_report(results, args.output or page_beside(args.store))
     print(f"Report:  {page}\nFigures: {figures_folder(page)}")

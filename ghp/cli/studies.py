@@ -28,7 +28,7 @@ def main(argv: Sequence[str]) -> int:
     names = list(dict.fromkeys(word for word in args.words if word not in overrides)) or list(STUDIES)
     _check(names, overrides, args.config_dir)
 
-    from ghp.report.page import write_report
+    from ghp.report.page.writing import write_report
     from ghp.sweep.api import run_sweep
     from ghp.sweep.run.workload import SweepStoppedError
 

@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING
 from ghp.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from ghp.report.backtest import plot_backtest
-    from ghp.report.contracts import plot_contract_risk
-    from ghp.report.curves import plot_hydrogen_price, plot_offtake_price, plot_ppa_size
-    from ghp.report.drivers import plot_drivers
-    from ghp.report.fit import plot_fit
-    from ghp.report.general import plot_results
-    from ghp.report.investment import plot_investment
-    from ghp.report.page import write_report
-    from ghp.report.policy import plot_policy
-    from ghp.report.profit import plot_profit_parts, plot_profit_spread
-    from ghp.report.resolution import plot_resolution
-    from ghp.report.sizing import plot_sizing
-    from ghp.report.stock import plot_stock
+    from ghp.report.figures.general import plot_results
+    from ghp.report.figures.policy import plot_policy
+    from ghp.report.figures.profit import plot_profit_parts, plot_profit_spread
+    from ghp.report.figures.stock import plot_stock
+    from ghp.report.investor.contracts import plot_contract_risk
+    from ghp.report.investor.drivers import plot_drivers
+    from ghp.report.investor.investment import plot_investment
+    from ghp.report.investor.sizing import plot_sizing
+    from ghp.report.page.writing import write_report
+    from ghp.report.real_data.backtest import plot_backtest
+    from ghp.report.real_data.fit import plot_fit
+    from ghp.report.studies.curves import plot_hydrogen_price, plot_offtake_price, plot_ppa_size
+    from ghp.report.studies.resolution import plot_resolution
 
 __all__ = [
     "plot_backtest",

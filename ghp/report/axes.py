@@ -9,9 +9,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ghp.errors import InputError, did_you_mean
+from ghp.report.figures.style import NEUTRAL, setting_colours, title_of
 from ghp.report.origin import shared_options
 from ghp.report.sections import CannotDraw
-from ghp.report.style import NEUTRAL, setting_colours, title_of
 from ghp.scenario.labels import natural_order, paper_spelling
 from ghp.store.cases import DONE, FAILED, case_dims
 

@@ -13,8 +13,8 @@ import ghp
 from ghp.cli import main
 from ghp.models.daily.lattice.steps import count_steps, rounding_losses
 from ghp.report import plot_contract_risk, plot_drivers, plot_investment, plot_sizing
-from ghp.report.contracts import efficient, efficient_table
-from ghp.report.sizing import sizing_verdicts
+from ghp.report.investor.contracts import efficient, efficient_table
+from ghp.report.investor.sizing import sizing_verdicts
 from ghp.store.axes import all_rows, values_of
 from ghp.sweep.plan.definition import read_request
 from tests.analysis.steady import BASELINE, FARM, GAIN, STORAGE_COST, sweep, yearly_cost

@@ -8,7 +8,7 @@ from matplotlib.colors import to_hex
 
 import ghp
 from ghp import report
-from ghp.report.style import SETTING_COLOURS, new_figure, new_panels
+from ghp.report.figures.style import SETTING_COLOURS, new_figure, new_panels
 from tests.report.looking import bars, faults, with_status, words
 
 pytestmark = pytest.mark.filterwarnings("ignore::ghp.GhpWarning")

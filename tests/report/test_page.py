@@ -16,7 +16,7 @@ from ghp.cli import sweep as command
 from ghp.models.solving import evaluate
 from ghp.report import plot_results, write_report
 from ghp.report.axes import tidy
-from ghp.report.tables import results_table
+from ghp.report.page.tables import results_table
 from tests.report.looking import drawn_texts, faults, small, with_status
 
 pytestmark = pytest.mark.filterwarnings("ignore::ghp.GhpWarning")

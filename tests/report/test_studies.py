@@ -8,7 +8,7 @@ import ghp
 from ghp import report
 from ghp.cli import main
 from ghp.report.axes import tidy
-from ghp.report.contents import STUDIES, sections_of
+from ghp.report.page.contents import STUDIES, sections_of
 from ghp.sweep.plan.definition import read_request
 from tests.report.looking import faults, marked, small, with_status, words
 

@@ -11,11 +11,11 @@ from ghp.analysis.investment.appraisal import appraise
 from ghp.analysis.investment.costs import load_costs
 from ghp.analysis.sensitivity import is_saltelli, sobol_indices
 from ghp.errors import InputError
-from ghp.report.contracts import contract_axes, efficient_table, plot_contract_risk
-from ghp.report.drivers import drivers_table, plot_drivers
-from ghp.report.investment import costs_table, investment_tables, investment_verdict, plot_investment
+from ghp.report.investor.contracts import contract_axes, efficient_table, plot_contract_risk
+from ghp.report.investor.drivers import drivers_table, plot_drivers
+from ghp.report.investor.investment import costs_table, investment_tables, investment_verdict, plot_investment
+from ghp.report.investor.sizing import plot_sizing, size_axes, sizing_verdicts
 from ghp.report.sections import CannotDraw, Chart, Section
-from ghp.report.sizing import plot_sizing, size_axes, sizing_verdicts
 
 # Each case may need a solve of its farm without storage.
 _MOST_CASES_UNASKED = 5_000

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from ghp.analysis.investment.costs import COST_KEYS
 from ghp.models.arrays import Floats, Ints
-from ghp.report import marks, style
 from ghp.report.axes import Axis, by_case, columns_of, finished, shortened, spelled, tidy
+from ghp.report.figures import marks, style
 from ghp.report.sections import CannotDraw, Table
 from ghp.store.cases import DONE
 

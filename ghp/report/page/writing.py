@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from ghp.errors import InputError, warn
 from ghp.report.axes import axes_of, selection_of, tidy
-from ghp.report.contents import sections_of
+from ghp.report.page.contents import sections_of
 from ghp.store.cases import DONE, FAILED
 
 # The same results then give the same bytes, whatever the user's matplotlibrc says.
@@ -32,7 +32,7 @@ def write_report(results: xr.Dataset, output: str | Path) -> Path:
         images = {chart.name: _render(chart.figure) for section in sections for chart in section.charts}
     _pass_on(caught)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    html = environment.from_string(files("ghp.report").joinpath("page.html").read_text("utf-8")).render(
+    html = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8")).render(
         title=_title(results),
         description=results.attrs.get("description", ""),
         summary=_summary(results),

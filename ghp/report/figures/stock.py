@@ -8,9 +8,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from ghp.report import marks, style
 from ghp.report.axes import axes_of, case_colours, finished, tidy
-from ghp.report.general import MOST_FACETS, facet_figure, facet_panels
+from ghp.report.figures import marks, style
+from ghp.report.figures.general import MOST_FACETS, facet_figure, facet_panels
 from ghp.report.sections import CannotDraw
 from ghp.store.cases import DONE
 

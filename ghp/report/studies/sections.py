@@ -7,13 +7,19 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ghp.report.axes import axes_of, axis_for, slices
-from ghp.report.curves import against, curves_along, plot_hydrogen_price, plot_offtake_price, plot_ppa_size
-from ghp.report.marks import series_title
-from ghp.report.profit import plot_profit_parts
+from ghp.report.figures.marks import series_title
+from ghp.report.figures.profit import plot_profit_parts
+from ghp.report.figures.stock import plot_stock
+from ghp.report.figures.style import number
+from ghp.report.page.tables import INDICATORS, results_table
 from ghp.report.sections import CannotDraw, Chart, Section, Table
-from ghp.report.stock import plot_stock
-from ghp.report.style import number
-from ghp.report.tables import INDICATORS, results_table
+from ghp.report.studies.curves import (
+    against,
+    curves_along,
+    plot_hydrogen_price,
+    plot_offtake_price,
+    plot_ppa_size,
+)
 
 _MOST_PARTS = 6
 PARTS_CAPTION = "Total profit, and what hydrogen, the PPA and the electricity market bring in."

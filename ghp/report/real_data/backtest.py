@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ghp.errors import InputError
 from ghp.history.scores import STRATEGY_LABELS
-from ghp.report.style import GREY, INK, OTHER_COLOURS, SMALL, add_note, new_figure, new_panels, number
+from ghp.report.figures.style import GREY, INK, OTHER_COLOURS, SMALL, add_note, new_figure, new_panels, number
 
 _LINES: dict[str, dict[str, Any]] = {
     "perfect_foresight": {"color": GREY, "linestyle": "--", "linewidth": 1.0},

@@ -11,15 +11,15 @@ from dataclasses import replace
 
 import xarray as xr
 
-from ghp.report import studies
-from ghp.report.assumptions import assumptions_table
-from ghp.report.general import plot_results
-from ghp.report.investor import investor_sections
-from ghp.report.profit import plot_profit_parts, plot_profit_spread
-from ghp.report.resolution import resolution_section
+from ghp.report.figures.general import plot_results
+from ghp.report.figures.profit import plot_profit_parts, plot_profit_spread
+from ghp.report.figures.stock import plot_stock
+from ghp.report.investor.sections import investor_sections
+from ghp.report.page.assumptions import assumptions_table
+from ghp.report.page.tables import failures_table, figures_table, results_table
 from ghp.report.sections import CannotDraw, Chart, Section
-from ghp.report.stock import plot_stock
-from ghp.report.tables import failures_table, figures_table, results_table
+from ghp.report.studies import sections as studies
+from ghp.report.studies.resolution import resolution_section
 from ghp.store.cases import DONE, FAILED
 
 Builder = Callable[[xr.Dataset], Section | None]

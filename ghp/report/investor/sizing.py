@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from ghp.analysis.investment.caveats import STORAGE_KEYS, capacity_lost
-from ghp.report import marks, style
 from ghp.report.axes import Axis, axes_of, finished, slices
-from ghp.report.general import MOST_FACETS, plot_results
-from ghp.report.investment import tidy_investment
+from ghp.report.figures import marks, style
+from ghp.report.figures.general import MOST_FACETS, plot_results
+from ghp.report.investor.investment import tidy_investment
 from ghp.report.sections import CannotDraw
 from ghp.store.cases import DONE, scenarios_of
 

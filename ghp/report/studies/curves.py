@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ghp.models.arrays import Floats
-from ghp.report import marks, style
 from ghp.report.axes import Axis, axis_for, finished, settings_of, tidy
-from ghp.report.marks import Series, name_axis
+from ghp.report.figures import marks, style
+from ghp.report.figures.marks import Series, name_axis
+from ghp.report.figures.style import number
 from ghp.report.sections import CannotDraw
-from ghp.report.style import number
 from ghp.scenario.labels import paper_spelling
 from ghp.scenario.schema import KEYS
 from ghp.units import KWH_PER_KG

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from ghp.errors import InputError
 from ghp.models.arrays import Floats
 from ghp.models.daily.decision import Decision, State, decide
-from ghp.report import marks, style
-from ghp.report.style import number
+from ghp.report.figures import marks, style
+from ghp.report.figures.style import number
 
 if TYPE_CHECKING:
     from ghp.models.daily.policy import DailyPolicy

@@ -15,7 +15,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ghp.models.arrays import Floats
-from ghp.report import style
 from ghp.report.axes import (
     Axis,
     axes_of,
@@ -26,8 +25,9 @@ from ghp.report.axes import (
     spelled,
     unfinished_note,
 )
+from ghp.report.figures import style
+from ghp.report.figures.style import SMALL, escape, wrap
 from ghp.report.sections import CannotDraw
-from ghp.report.style import SMALL, escape, wrap
 from ghp.store.cases import DONE
 
 MOST_BARS = 30

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from ghp.calibration.diagnostics import correlation
 from ghp.calibration.laws import PriceLaw, by_month, consecutive
 from ghp.calibration.site import Site
-from ghp.report.style import NEUTRAL, OTHER_COLOURS, SMALL, add_note, new_figure, new_panels
+from ghp.report.figures.style import NEUTRAL, OTHER_COLOURS, SMALL, add_note, new_figure, new_panels
 from ghp.scenario.schema import Wind
 from ghp.units import HOURS_PER_DAY
 

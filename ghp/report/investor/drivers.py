@@ -9,9 +9,9 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from ghp.analysis.sensitivity import CONFIDENCE
-from ghp.report import marks, style
 from ghp.report.axes import Axis, axes_of, slices, spelled
-from ghp.report.general import MOST_FACETS, facet_grid
+from ghp.report.figures import marks, style
+from ghp.report.figures.general import MOST_FACETS, facet_grid
 from ghp.report.sections import CannotDraw, Table
 from ghp.scenario.overrides import scenario_key
 from ghp.scenario.schema import KEYS

@@ -8,8 +8,8 @@ import xarray as xr
 
 from ghp.models.arrays import Ints
 from ghp.report.axes import by_case, columns_of, finished, shortened
+from ghp.report.figures.style import decimals_for, number, title_of
 from ghp.report.sections import Table
-from ghp.report.style import decimals_for, number, title_of
 from ghp.store.cases import DONE, FAILED
 
 MOST_ROWS = 500

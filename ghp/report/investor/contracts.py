@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ghp.models.arrays import Floats, Ints
-from ghp.report import marks, style
 from ghp.report.axes import Axis, axes_of, by_case, columns_of, finished, shortened, slices, tidy
-from ghp.report.general import MOST_FACETS, facet_figure, facet_panels
+from ghp.report.figures import marks, style
+from ghp.report.figures.general import MOST_FACETS, facet_figure, facet_panels
 from ghp.report.sections import CannotDraw, Table
 
 _EXPECTED, _WORST = "expected_profit", "profit_worst_5_percent"

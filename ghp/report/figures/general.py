@@ -12,7 +12,6 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ghp.report import marks, style
 from ghp.report.axes import (
     Axis,
     axes_of,
@@ -26,7 +25,8 @@ from ghp.report.axes import (
     slices,
     tidy,
 )
-from ghp.report.marks import MOST_BARS, MOST_LINES, name_axis
+from ghp.report.figures import marks, style
+from ghp.report.figures.marks import MOST_BARS, MOST_LINES, name_axis
 from ghp.report.sections import CannotDraw
 from ghp.scenario.labels import natural_order, paper_spelling
 

@@ -10,11 +10,11 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from ghp.models.daily.lattice.steps import count_steps
-from ghp.report import marks, style
-from ghp.report.assumptions import each_scenario
 from ghp.report.axes import by_case, case_colours, columns_of, shortened, spelled, tidy
+from ghp.report.figures import marks, style
+from ghp.report.figures.style import number
+from ghp.report.page.assumptions import each_scenario
 from ghp.report.sections import CannotDraw, Chart, Section, Table
-from ghp.report.style import number
 from ghp.scenario.compose import load_scenario
 from ghp.scenario.schema import KEYS, Scenario, value_of, with_values
 

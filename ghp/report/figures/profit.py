@@ -10,12 +10,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ghp.models.arrays import Floats
-from ghp.report import marks, style
 from ghp.report.axes import Axis, axes_of, case_colours, case_labels, finished, tidy
-from ghp.report.general import MOST_FACETS, facet_figure, facet_panels
-from ghp.report.marks import MOST_BARS, name_axis
+from ghp.report.figures import marks, style
+from ghp.report.figures.general import MOST_FACETS, facet_figure, facet_panels
+from ghp.report.figures.marks import MOST_BARS, name_axis
+from ghp.report.figures.style import number
 from ghp.report.sections import CannotDraw
-from ghp.report.style import number
 from ghp.store.cases import DONE
 
 _PARTS = ("expected_profit", "profit_hydrogen", "profit_ppa", "profit_market")

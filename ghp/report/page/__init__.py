@@ -1,0 +1,1 @@
+"""The HTML page: which sections it has, its tables, and writing it."""
