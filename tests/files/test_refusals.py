@@ -191,7 +191,7 @@ BAD_FILES = {
     "bad number": (with_line(9, "2024-01-08,4O.5"), "line 9: '4O.5'"),
     "bare decimal comma": (with_line(9, "2024-01-08,40,5"), "line 9.*more fields"),
     "open quote": (with_line(9, '2024-01-08,"40'), "line 9: a quote"),
-    "crossed quotes": (with_line(9, '2024-01-08,4"0,"5'), "quotes"),
+    "crossed quotes": (with_line(9, '2024-01-08,4"0,"5'), "line 9: a quote"),
     "second table": (with_line(30, "Date,Price (ct/kWh)"), "line 30.*another table"),
     "hours without their times": (days(HEAD, "{t},{v}", hourly()), "different values for the same time"),
     "months": (days(HEAD, "{t},{v}", hourly("2020", "2024", None, "MS")), "a value a day"),

@@ -6,11 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
+from ghp.files.tables.grid import Row
 from ghp.files.tables.numbers import is_missing, is_number
 from ghp.files.times.dates import is_stamp
 from ghp.files.words import TIME_WORD, fold
-
-Row = Sequence[str]
 
 HEAD_ROWS = 500
 """A preamble may be this long."""
@@ -43,14 +42,6 @@ class Header:
     names: list[str]
     remarks: list[str]
     preamble_rows: list[int]
-
-
-def sample_of(count: int) -> list[int]:
-    """Rows from all over a file, so that a preamble or a footer does not pass for the table."""
-    starts = range(0, count, max(1, count // 25))
-    scattered = {row for start in starts for row in range(start, start + 4)}
-    # One long stretch too, for a date that stands once a day.
-    return sorted(row for row in scattered | set(range(count // 2, count // 2 + 100)) if row < count)
 
 
 def find_anchor(sample: Sequence[Row]) -> Anchor | None:

@@ -64,8 +64,8 @@ class Column:
         return replace(self, texts=[self.texts[code] for code in kept], codes=codes)
 
 
-def column_of(name: str, remarks: str, legend: str, cells: NDArray[np.object_]) -> Column:
-    codes, raw = pd.factorize(cells)
+def column_of(name: str, remarks: str, legend: str, cells: Sequence[str]) -> Column:
+    codes, raw = pd.factorize(np.array(cells, dtype=object))
     joined = "\0".join(["", *raw, ""])
     if joined.isascii() and not any(dirt in joined for dirt in ("  ", " \0", "\0 ", "\t", "\n", '"', "'")):
         return Column(name, remarks, legend, raw.tolist(), codes)
