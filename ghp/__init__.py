@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ghp.analysis.breakeven import breakeven
     from ghp.analysis.investment.appraisal import invest
     from ghp.analysis.sensitivity import sobol_indices
-    from ghp.calibration.fitting_site import calibrate
+    from ghp.calibration.fitting import calibrate
     from ghp.history.advice import advise
     from ghp.history.backtest import backtest
     from ghp.models.interface import Policy

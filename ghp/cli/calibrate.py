@@ -40,7 +40,7 @@ def main(argv: Sequence[str]) -> int:
     for path in (output, picture):
         _require_writable(path, inputs)
 
-    from ghp.calibration.fitting_site import calibrate, given_values
+    from ghp.calibration.fitting import calibrate, given_values
     from ghp.calibration.site import save_file
 
     if not asked.power_curve:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ghp.errors import InputError, warn
 from ghp.files.quantities.kinds import PRODUCTION, WIND, Quantity
-from ghp.files.series.days import LEAST_COVERAGE
+from ghp.files.series.days import means_over
 from ghp.files.series.one_file import Piece
 from ghp.files.times.sampling import durations, usual_step
 from ghp.wording import counted
@@ -44,7 +44,7 @@ def combine(pieces: Sequence[Piece], quantity: Quantity) -> tuple[pd.Series, lis
             "Several files must be parts of one series, on one clock."
         )
     step = max(usual_step(series) for _, series in groups)
-    frame = pd.concat([_at_step(series, step) for _, series in groups], axis=1, sort=True)
+    frame = pd.concat([means_over(series, step) for _, series in groups], axis=1, sort=True)
     shared = frame.dropna()
     if shared.empty:
         raise InputError(f"the {len(groups)} series of {quantity.noun} have no time in common.")
@@ -64,15 +64,6 @@ def _check_alike(pieces: Sequence[Piece]) -> None:
         warn(f"{in_utc[0].source} is in UTC and {local[0].source} in local time. Each keeps its own clock.")
 
 
-def _at_step(series: pd.Series, step: float) -> pd.Series:
-    """Means over periods of `step` seconds, where the series covers them."""
-    index = pd.DatetimeIndex(series.index)
-    seconds = durations(index)
-    sums = pd.DataFrame({"seconds": seconds, "total": seconds * series.to_numpy()})
-    sums = sums.groupby(index.floor(f"{step:.0f}s")).sum()
-    return (sums["total"] / sums["seconds"])[sums["seconds"] >= LEAST_COVERAGE * step]
-
-
 def _continues(piece: Piece, members: Sequence[Piece], series: pd.Series, quantity: Quantity) -> bool:
     """Whether the piece is more of the same series: where the two overlap, they agree."""
     if quantity is PRODUCTION and any(m.source == piece.source and m.column != piece.column for m in members):
@@ -80,10 +71,12 @@ def _continues(piece: Piece, members: Sequence[Piece], series: pd.Series, quanti
     if piece.series.index[0] > series.index[-1]:
         return True
     step = max(usual_step(series), usual_step(piece.series))
-    both = pd.concat([_at_step(series, step), _at_step(piece.series, step)], axis=1, join="inner").to_numpy()
+    both = pd.concat(
+        [means_over(series, step), means_over(piece.series, step)], axis=1, join="inner"
+    ).to_numpy()
     # Two copies of a series may be rounded differently.
     differing = np.abs(both[:, 0] - both[:, 1]) > 0.01 * np.abs(both).mean() if len(both) else np.zeros(0)
-    if differing.sum() > 0.02 * len(_at_step(piece.series, step)) and differing.mean() > 0.02:
+    if differing.sum() > 0.02 * len(means_over(piece.series, step)) and differing.mean() > 0.02:
         return False
     if differing.any():
         warn(

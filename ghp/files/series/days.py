@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ghp.errors import InputError, warn
+from ghp.files.times.dates import DAY
 from ghp.files.times.sampling import drop_repeats, durations, steps_in_words, usual_step
 
 LEAST_COVERAGE = 0.8
-_DAY = 86400
 _FASTEST_WIND_MS = 75
 _UNITS = {"prices": "EUR/MWh", "wind": "m/s", "production": "MW"}
 
@@ -31,7 +31,7 @@ def daily_production(production: pd.Series) -> pd.Series:
 
 
 def is_finer_than_daily(series: pd.Series) -> bool:
-    return usual_step(checked(series, "the series")) < _DAY
+    return usual_step(checked(series, "the series")) < DAY
 
 
 def checked(series: object, name: str) -> pd.Series:
@@ -72,18 +72,23 @@ def checked_speeds(wind: pd.Series) -> pd.Series:
     return speeds
 
 
-def daily_means(series: pd.Series, name: str) -> pd.Series:
-    """Means over time, so that an hour counts as much as four quarters. The series must be `checked`."""
+def means_over(series: pd.Series, step: float) -> pd.Series:
+    """Means over the periods of `step` seconds that the series covers. An hour counts as four quarters."""
     index = pd.DatetimeIndex(series.index)
     seconds = durations(index)
-    if np.median(seconds) > _DAY:
-        raise InputError(f"{name} has a step of {steps_in_words(series)}, but needs a value a day or more.")
     sums = pd.DataFrame({"seconds": seconds, "total": seconds * series.to_numpy()})
-    sums = sums.groupby(index.normalize().as_unit("ns").rename("date")).sum()
-    sums = sums[sums["seconds"] >= LEAST_COVERAGE * _DAY]
-    if sums.empty:
+    sums = sums.groupby(index.floor(f"{step:.0f}s").as_unit("ns")).sum()
+    return (sums["total"] / sums["seconds"])[sums["seconds"] >= LEAST_COVERAGE * step]
+
+
+def daily_means(series: pd.Series, name: str) -> pd.Series:
+    """The series must be `checked`."""
+    if usual_step(series) > DAY:
+        raise InputError(f"{name} has a step of {steps_in_words(series)}, but needs a value a day or more.")
+    days = means_over(series, DAY)
+    if days.empty:
         raise InputError(
             f"{name} has no day with {LEAST_COVERAGE:.0%} of its values, at a step of "
             f"{steps_in_words(series)}. If rows of 0 are left out, such as at night, add them."
         )
-    return (sums["total"] / sums["seconds"]).rename(name)
+    return days.rename(name).rename_axis("date")

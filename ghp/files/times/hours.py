@@ -27,16 +27,16 @@ _PERIODS_A_DAY = (24, 48, 96, 144, 288)
 
 
 @dataclass(frozen=True, eq=False)
-class Clock:
+class TimesOfDay:
     seconds: Floats
     """Since midnight."""
     marks: str = ""
     remark: str = ""
 
 
-def find_clock(
+def find_hours(
     table: Table, pool: Sequence[Column], days: Floats, undated: NDArray[np.bool_]
-) -> tuple[tuple[Column, ...], Clock] | None:
+) -> tuple[tuple[Column, ...], TimesOfDay] | None:
     """The columns that tell a day's rows apart, and the time of day in each row."""
     dated = ~np.isnan(days)
     if np.unique(days[dated]).size > 0.9 * dated.sum():
@@ -49,7 +49,7 @@ def find_clock(
         if column.mostly(clock_cell, 0.9) and (is_called_so or not column.mostly(is_number)):
             columns: tuple[Column, ...] = (column,)
             clock = _written(column.texts, column.name)
-            clock = Clock(clock.seconds[column.codes], clock.marks)
+            clock = TimesOfDay(clock.seconds[column.codes], clock.marks)
         elif (is_called_so or follows_date) and column.mostly(
             lambda text: period_cell(text) is not None, 0.9
         ):
@@ -59,7 +59,7 @@ def find_clock(
             shares = column.map(
                 lambda text: float(text.replace(",", ".")) if re.fullmatch(r"\d([.,]\d+)?", text) else None
             )
-            clock = Clock(np.round(shares * 1440) * 60, remark="times as shares of a day")
+            clock = TimesOfDay(np.round(shares * 1440) * 60, remark="times as shares of a day")
         else:
             continue
         broken = (
@@ -71,7 +71,7 @@ def find_clock(
     return None
 
 
-def clock_of_headings(pool: Sequence[Column]) -> tuple[list[Column], Clock] | None:
+def hours_in_headings(pool: Sequence[Column]) -> tuple[list[Column], TimesOfDay] | None:
     """The columns of a table with a row for each day and a column for each hour or shorter period."""
     names = {column: re.sub(r" #\d+$| ?[(\[].*", "", column.name) for column in pool}
     written = [column for column in pool if clock_cell(names[column])]
@@ -87,35 +87,37 @@ def clock_of_headings(pool: Sequence[Column]) -> tuple[list[Column], Clock] | No
         seconds = (periods - first) * DAY / usual
         seconds = np.where(seconds >= DAY, seconds - DAY + 2 * HOUR, seconds)
         if seconds.max() < DAY and periods.max() - first < usual * 25 / 24:
-            return list(numbers), Clock(seconds, "start", f"{usual} periods a day, counted from {first:.0f}")
+            return list(numbers), TimesOfDay(
+                seconds, "start", f"{usual} periods a day, counted from {first:.0f}"
+            )
     return None
 
 
-def _written(texts: Sequence[str], name: str) -> Clock:
+def _written(texts: Sequence[str], name: str) -> TimesOfDay:
     cells = [clock_cell(text) for text in texts]
     seconds = np.array([cell[0] if cell else None for cell in cells], dtype=float)
     if any(cell[1] for cell in cells if cell):
-        return Clock(seconds, "start")
+        return TimesOfDay(seconds, "start")
     ends = (DAY in seconds and 0 not in seconds) or _END_WORD.search(fold(name))
     if ends:
         seconds[seconds == 0] = DAY  # The day's last interval, under that day's date.
-    return Clock(seconds, "end" if ends else "")
+    return TimesOfDay(seconds, "end" if ends else "")
 
 
-def _numbered_rows(table: Table, column: Column, days: Floats) -> tuple[tuple[Column, ...], Clock]:
+def _numbered_rows(table: Table, column: Column, days: Floats) -> tuple[tuple[Column, ...], TimesOfDay]:
     """From hours 0-23 or 1-24, periods 1-48 or 1-96, or clock times such as 1330."""
     numbers = np.where(np.isnan(days), np.nan, column.map(period_cell))
     first, last = np.nanmin(numbers), np.nanmax(numbers)
     if 300 < last <= 2400 and np.nanmax(numbers % 100) < 60:
         seconds = numbers // 100 * HOUR + numbers % 100 * 60
-        return (column,), Clock(seconds, "end" if last == 2400 and first > 0 else "")
+        return (column,), TimesOfDay(seconds, "end" if last == 2400 and first > 0 else "")
     later = table.columns[table.columns.index(column) + 1 :]
     for finer in later[:1] if last <= 25 else ():
         parts = finer.map(period_cell)
         if _MINUTE_WORD.fullmatch(fold(finer.name)) and finer.mostly(str.isdigit) and np.nanmax(parts) < 60:
-            return (column, finer), Clock(numbers * HOUR + parts * 60, "end" if last == 24 else "")
+            return (column, finer), TimesOfDay(numbers * HOUR + parts * 60, "end" if last == 24 else "")
         if _QUARTER_WORD.search(fold(finer.name)) and set(finer.sample) == set("1234"):
-            return (column, finer), Clock((numbers - first) * HOUR + (parts - 1) * HOUR / 4, "start")
+            return (column, finer), TimesOfDay((numbers - first) * HOUR + (parts - 1) * HOUR / 4, "start")
     first = min(first, 1)
     if last == 23 and np.nanmin(numbers) > 0:
         first = 0  # No day has an hour 24, so midnight is what is missing.
@@ -131,7 +133,7 @@ def _numbered_rows(table: Table, column: Column, days: Floats) -> tuple[tuple[Co
     # The long day of the year repeats an hour of the night.
     seconds = np.where((count > usual) & (seconds >= 3 * HOUR), seconds - HOUR, seconds)
     seconds[seconds >= DAY] = np.nan
-    return (column,), Clock(
+    return (column,), TimesOfDay(
         seconds, "start", f"{np.nanmax(usual):.0f} periods a day, counted from {first:.0f}"
     )
 

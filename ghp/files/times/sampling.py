@@ -5,8 +5,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ghp.errors import InputError, warn
+from ghp.files.times.dates import DAY, HOUR
 
-_HOUR, _DAY = 3600, 86400
 # Between them, these put their clocks back on the days on which most of the world does.
 _ZONES = ("Europe/Berlin", "America/New_York", "Australia/Sydney")
 _MOST_CONFLICTS = 0.02
@@ -59,28 +59,26 @@ def _seconds(index: pd.DatetimeIndex) -> NDArray[np.int64]:
 
 def _steps(gaps: NDArray[np.int64]) -> NDArray[np.float64]:
     """The step in force at each gap between times. It changes only where a new gap persists."""
-    gaps = np.where(np.abs(gaps - _DAY) <= _HOUR, _DAY, gaps)  # Days across a clock change.
+    gaps = np.where(np.abs(gaps - DAY) <= HOUR, DAY, gaps)  # Days across a clock change.
     gaps = np.where(gaps > 150, (gaps + 30) // 60 * 60, gaps)  # A logger is a few seconds early or late.
     run = np.cumsum(np.diff(gaps, prepend=-1) != 0) - 1
     length = np.bincount(run)[run]
     # Hours and their parts count after most of a day; anything longer could be an outage, and needs a week.
-    persists = np.where(
-        gaps <= _HOUR, length * gaps >= 0.8 * _DAY, (length * gaps >= 7 * _DAY) & (length >= 7)
-    )
-    persists &= gaps <= _DAY
+    persists = np.where(gaps <= HOUR, length * gaps >= 0.8 * DAY, (length * gaps >= 7 * DAY) & (length >= 7))
+    persists &= gaps <= DAY
     if not persists.any():
         return np.full(len(gaps), float(np.quantile(gaps, 0.4, method="lower")))
     known = pd.Series(np.where(persists, gaps, np.nan))
     steps = known.ffill().bfill().to_numpy()
     # A daily series that goes on in hours may do so with a broken day.
-    return np.where((steps == _DAY) & (gaps < _DAY), known.bfill().fillna(_HOUR).to_numpy(), steps)
+    return np.where((steps == DAY) & (gaps < DAY), known.bfill().fillna(HOUR).to_numpy(), steps)
 
 
 def durations(index: pd.DatetimeIndex) -> NDArray[np.float64]:
     """The seconds for which each value of a sorted series holds: its step, and never into a gap."""
     distinct, position = np.unique(_seconds(index), return_inverse=True)
     if len(distinct) < 2:
-        return np.full(len(index), float(_DAY))
+        return np.full(len(index), float(DAY))
     gaps = np.diff(distinct)
     steps = _steps(gaps)
     lasting = np.where(gaps >= 0.95 * steps, steps, gaps)
@@ -106,7 +104,7 @@ def steps_in_words(series: pd.Series) -> str:
 def _in_words(seconds: float) -> str:
     size, noun = next(
         (size, noun)
-        for size, noun in ((_DAY, "day"), (_HOUR, "hour"), (60, "minute"), (1, "second"))
+        for size, noun in ((DAY, "day"), (HOUR, "hour"), (60, "minute"), (1, "second"))
         if seconds % size == 0
     )
     return f"{seconds / size:g} {noun}{'' if seconds == size else 's'}"

@@ -15,7 +15,7 @@ from ghp.files.tables.numbers import is_number, numeral
 from ghp.files.tables.table import Column, Table
 from ghp.files.times import dates
 from ghp.files.times.dates import DAY, HOUR
-from ghp.files.times.hours import Clock, clock_of_headings, find_clock
+from ghp.files.times.hours import TimesOfDay, find_hours, hours_in_headings
 from ghp.files.words import TIME_WORD, fold, listed, quoted
 
 Floats = NDArray[np.float64]
@@ -57,7 +57,7 @@ def read_times(table: Table, choices: Choices) -> Times:
     if np.unique(dated % DAY).size > 1 and np.unique(dated).size > np.unique(dated // DAY).size:
         return times
     others = [column for column in table.columns if column not in times.columns]
-    if across := clock_of_headings(others):
+    if across := hours_in_headings(others):
         hours, clock = across
         return replace(
             _with_marks(times, clock),
@@ -67,14 +67,14 @@ def read_times(table: Table, choices: Choices) -> Times:
     # A date may stand on the first row of its day alone.
     blank = times.columns[0].map(lambda text: not text, bool)
     days = np.where(blank, pd.Series(times.seconds).ffill().to_numpy(), times.seconds) // DAY * DAY
-    found = find_clock(table, [column for column in named if column in others] or others, days, blank)
+    found = find_hours(table, [column for column in named if column in others] or others, days, blank)
     if found is None:
         return times
     columns, clock = found
     return replace(_with_marks(times, clock), columns=times.columns + columns, seconds=days + clock.seconds)
 
 
-def _with_marks(times: Times, clock: Clock) -> Times:
+def _with_marks(times: Times, clock: TimesOfDay) -> Times:
     return replace(times, marks=clock.marks, remark=", ".join(filter(None, [times.remark, clock.remark])))
 
 
