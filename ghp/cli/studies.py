@@ -60,7 +60,7 @@ def _check(names: Sequence[str], overrides: Sequence[str], config_dir: str | Non
                 f"unknown study {name}.{did_you_mean(name, STUDIES)} The studies are {', '.join(STUDIES)}."
             )
 
-    from ghp.sweep.plan.definition import read_request
+    from ghp.sweep.plan.definition import define_sweep
     from ghp.sweep.plan.problems import make_plan
 
     keys = {word.partition("=")[0].lstrip("+~") for word in overrides}
@@ -71,6 +71,6 @@ def _check(names: Sequence[str], overrides: Sequence[str], config_dir: str | Non
     for name in names:
         try:
             with warnings.catch_warnings(action="ignore", category=GhpWarning):
-                make_plan(read_request([f"experiment={name}", *overrides], config_dir))
+                make_plan(define_sweep([f"experiment={name}", *overrides], config_dir))
         except InputError as error:
             raise InputError(f"{error} (In the study {name}.)") from None

@@ -50,18 +50,18 @@ def main(argv: Sequence[str], task: "Task | None" = None) -> int:
 
 def _plan(arguments: Namespace) -> "Plan | None":
     """None if the command only asks to see the config or the plan."""
-    from ghp.sweep.plan.definition import read_request
+    from ghp.sweep.plan.definition import define_sweep
     from ghp.sweep.plan.problems import make_plan
     from ghp.sweep.run.progress import checking_reporter
 
-    request = read_request(arguments.overrides, arguments.config_dir, arguments.multirun)
+    definition = define_sweep(arguments.overrides, arguments.config_dir, arguments.multirun)
     if arguments.cfg:
         from ghp.cli.sweep_help import config_text
 
-        print(config_text(request, arguments.resolve), end="")
+        print(config_text(definition, arguments.resolve), end="")
         return None
-    plan = make_plan(request, checking_reporter())
-    if request.options.dry_run:
+    plan = make_plan(definition, checking_reporter())
+    if definition.run_keys.dry_run:
         from ghp.sweep.dry_run import preview
 
         print(preview(plan))
@@ -102,7 +102,7 @@ def _run(plan: "Plan", task: "Task | None") -> int:
 
     try:
         with run_plan(plan, task or evaluate) as finished:
-            store, axes = finished.store, plan.request.axes
+            store, axes = finished.store, plan.definition.axes
             results, failures = (text(store, axes, finished.cells) for text in (results_text, failures_text))
             held = status_text(store.read("status"))
     except SweepStoppedError as error:

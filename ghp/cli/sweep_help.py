@@ -12,7 +12,7 @@ from ghp.scenario.fields import Key
 from ghp.scenario.overrides import as_typed
 from ghp.scenario.schema import KEYS
 from ghp.store.axes import describe, rows_at, values_of
-from ghp.sweep.plan.definition import Request
+from ghp.sweep.plan.definition import SweepDefinition
 from ghp.sweep.plan.experiments import experiment_files
 from ghp.sweep.plan.run_keys import RUN_KEYS
 
@@ -51,15 +51,15 @@ def keys_help(config_dir: str | None) -> str:
     )
 
 
-def config_text(request: Request, resolve: bool) -> str:
+def config_text(definition: SweepDefinition, resolve: bool) -> str:
     """Of a sweep, its first case."""
-    rows = rows_at(request.axes, 0)
-    values = request.fixed | values_of(rows)
-    scenario = request.composer.scenario(values)
-    config = request.composer.config(values | request.run_values, resolve)
+    rows = rows_at(definition.axes, 0)
+    values = definition.fixed | values_of(rows)
+    scenario = definition.composer.scenario(values)
+    config = definition.composer.config(values | definition.run_values, resolve)
     if resolve:
         config = config | scenario.model_dump(mode="json")
-    heading = f"# The first case: {describe(request.axes, rows)}\n" if rows else ""
+    heading = f"# The first case: {describe(definition.axes, rows)}\n" if rows else ""
     return heading + yaml.dump(config, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=110)
 
 

@@ -12,7 +12,7 @@ from ghp.store.axes import shape_of
 from ghp.store.dataset import open_results
 from ghp.store.status import failures_text
 from ghp.sweep.dry_run import preview
-from ghp.sweep.plan.definition import read_request
+from ghp.sweep.plan.definition import define_sweep
 from ghp.sweep.plan.problems import Plan, make_plan
 from ghp.sweep.run.driver import Finished, run_plan
 from ghp.sweep.run.progress import checking_reporter, say
@@ -37,17 +37,17 @@ def run_sweep(
     Raises InputError for bad input. Cases that fail give a warning, and have the status "failed". With
     `dry_run=true` it prints the plan and returns an empty Dataset.
     """
-    request = read_request(
+    definition = define_sweep(
         [*overrides, *([] if store is None else [f"store='{os.fspath(store)}'"])], config_dir
     )
-    if client is not None and any(key.startswith("cluster") for key in request.run_values):
+    if client is not None and any(key.startswith("cluster") for key in definition.run_values):
         warn("cluster= has no effect, since a client is given.")
-    plan = make_plan(request, checking_reporter())
-    if request.options.dry_run:
+    plan = make_plan(definition, checking_reporter())
+    if definition.run_keys.dry_run:
         print(preview(plan))
         return xr.Dataset()
     with run_plan(plan, evaluate, client) as finished:
-        if failures := failures_text(finished.store, request.axes, finished.cells):
+        if failures := failures_text(finished.store, definition.axes, finished.cells):
             warn(failures)
         say(f"Store: {finished.shown}")
         return _asked_for(open_results(finished.store.path), plan, finished)
@@ -55,7 +55,7 @@ def run_sweep(
 
 def _asked_for(results: xr.Dataset, plan: Plan, finished: Finished) -> xr.Dataset:
     """The plan's own cases, out of a store that may hold more."""
-    store, axes = finished.store, plan.request.axes
+    store, axes = finished.store, plan.definition.axes
     if store.axes == axes:
         return results
     dims = [axis.dim for axis in axes]

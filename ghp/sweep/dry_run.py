@@ -28,7 +28,7 @@ def preview(plan: Plan) -> str:
     total, left = len(plan.scenarios), sum(len(problem.cases) for problem in work.problems)
     store_bytes = _METADATA_BYTES + 8 * values_per_case(grid.sizes) * math.prod(shape_of(grid.axes))
     lines = [
-        *(("Axis", _axis(axis)) for axis in plan.request.axes),
+        *(("Axis", _axis(axis)) for axis in plan.definition.axes),
         ("Cases", f"{total:,} ({counted(len(plan.problems), 'distinct problem')})"),
         ("Stored already", f"{total - left:,}"),
         ("To compute", f"{left:,} ({counted(len(work.problems), 'distinct problem')})"),
@@ -37,7 +37,7 @@ def preview(plan: Plan) -> str:
         ("Store size", f"up to about {_size(store_bytes)}"),
     ]
     text = "\n".join(filter(None, [target.note, *(f"{name:<16}{value}" for name, value in lines)]))
-    cluster = plan.request.options.cluster
+    cluster = plan.definition.run_keys.cluster
     if cluster.kind in ("slurm", "pbs"):
         from ghp.sweep.run.jobqueue import job_script
 
@@ -54,7 +54,7 @@ def _axis(axis: Axis) -> str:
 
 
 def _costs(work: Work) -> list[tuple[str, str]]:
-    cluster = work.plan.request.options.cluster
+    cluster = work.plan.definition.run_keys.cluster
     check_cluster(work, cluster)
     memory = f"about {_size(max(problem.memory_bytes for problem in work.problems))} for the largest case"
     if cluster.kind == "local":

@@ -16,7 +16,7 @@ from ghp.report import plot_contract_risk, plot_drivers, plot_investment, plot_s
 from ghp.report.investor.contracts import efficient, efficient_table
 from ghp.report.investor.sizing import sizing_verdicts
 from ghp.store.axes import all_rows, values_of
-from ghp.sweep.plan.definition import read_request
+from ghp.sweep.plan.definition import define_sweep
 from tests.analysis.steady import BASELINE, FARM, GAIN, STORAGE_COST, sweep, yearly_cost
 
 BEST = f"electrolyser 2 MW, tank 30 MWh, with a net profit of {2 * (GAIN - STORAGE_COST):,.0f} EUR a year."
@@ -79,7 +79,7 @@ def test_a_winner_that_rounding_may_have_picked_is_called_so(tmp_path):
 
 
 def test_the_sizing_experiment_loses_nothing_to_rounding():
-    request = read_request(["experiment=sizing"], None)
+    request = define_sweep(["experiment=sizing"], None)
     for rows in all_rows(request.axes):
         scenario = request.composer.scenario(request.fixed | values_of(rows))
         assert scenario.horizon.end == "ongoing"

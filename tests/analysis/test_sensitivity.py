@@ -6,7 +6,7 @@ import xarray as xr
 
 import ghp
 from ghp.store.coordinates import coordinates_of
-from ghp.sweep.plan.definition import read_request
+from ghp.sweep.plan.definition import define_sweep
 from tests.analysis.steady import FARM, sweep
 
 KEYS = ["electricity.mean", "hydrogen.mean", "ppa.price"]
@@ -15,7 +15,7 @@ KEYS = ["electricity.mean", "hydrogen.mean", "ppa.price"]
 def design(samples, keys=KEYS):
     """The sweep's own samples, with nothing solved."""
     intervals = [f"{key}=interval({-np.pi},{np.pi})" for key in keys]
-    (axis,) = read_request([*intervals, "design=saltelli", f"samples={samples}"], None).axes
+    (axis,) = define_sweep([*intervals, "design=saltelli", f"samples={samples}"], None).axes
     coords = {name: ("sample", values, attrs) for name, values, attrs in coordinates_of(axis)}
     return xr.Dataset(coords=coords, attrs={"intervals": json.dumps(axis.design["intervals"])})
 

@@ -9,7 +9,7 @@ from ghp import report
 from ghp.cli import main
 from ghp.report.axes import tidy
 from ghp.report.page.contents import STUDIES, sections_of
-from ghp.sweep.plan.definition import read_request
+from ghp.sweep.plan.definition import define_sweep
 from tests.report.looking import faults, marked, small, with_status, words
 
 pytestmark = pytest.mark.filterwarnings("ignore::ghp.GhpWarning")
@@ -53,7 +53,7 @@ def solved(*overrides):
     ],
 )
 def test_a_study_sweeps_what_the_paper_does(name, axes):
-    request = read_request([f"experiment={name}"])
+    request = define_sweep([f"experiment={name}"])
     assert {axis.keys[0]: [row.label for row in axis.rows] for axis in request.axes} == axes
     assert request.fixed["site"] == "paper_fitted"
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from ghp import GhpWarning, InputError
 from ghp.sweep import scenarios_of
-from ghp.sweep.plan.definition import read_request
+from ghp.sweep.plan.definition import define_sweep
 from tests.sweep.helpers import calls, stored
 
 CASES = [
@@ -19,11 +19,11 @@ CASES = [
 
 def rows_of(content):
     Path("cases.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return [row.values for row in read_request(["cases=cases.csv"]).axes[0].rows]
+    return [row.values for row in define_sweep(["cases=cases.csv"]).axes[0].rows]
 
 
 def points(*overrides):
-    (axis,) = read_request(overrides).axes
+    (axis,) = define_sweep(overrides).axes
     return np.array([list(row.values.values()) for row in axis.rows])
 
 
@@ -78,7 +78,7 @@ def test_a_bad_file_of_cases_is_refused_with_its_line(content, message, sweep):
 def test_a_column_cannot_also_be_an_override():
     Path("cases.csv").write_text("ppa.price\n1")
     with pytest.raises(InputError, match="is a column of cases"):
-        read_request(["cases=cases.csv", "ppa.price=2"])
+        define_sweep(["cases=cases.csv", "ppa.price=2"])
 
 
 def test_a_file_of_cases_is_crossed_with_axes(sweep):

@@ -15,7 +15,7 @@ from ghp.store.axes import CASE, SAMPLE, Axis, check_count, dim_of, key_axis
 from ghp.sweep.plan.casefile import read_cases
 from ghp.sweep.plan.designs import design_axis, design_size
 from ghp.sweep.plan.experiments import Experiment, read_experiment
-from ghp.sweep.plan.run_keys import RUN_KEYS, RunOptions, check_cluster_key, is_run_key, run_options
+from ghp.sweep.plan.run_keys import RUN_KEYS, RunKeys, check_cluster_key, is_run_key, read_run_keys
 
 _RESERVED_DIMS = {
     CASE,
@@ -33,9 +33,9 @@ _NOT_RECORDED = ("store", "overwrite", "dry_run", "fail_fast", "cluster")
 
 
 @dataclass(frozen=True)
-class Request:
+class SweepDefinition:
     composer: Composer
-    options: RunOptions
+    run_keys: RunKeys
     fixed: dict[str, Any]
     axes: tuple[Axis, ...]
     case_lines: Sequence[int]  # where each row of `cases=` stands in its file
@@ -48,7 +48,9 @@ class Request:
         return [key for axis in self.axes for key in axis.keys]
 
 
-def read_request(texts: Sequence[str], config_dir: ConfigDir = None, multirun: bool = True) -> Request:
+def define_sweep(
+    texts: Sequence[str], config_dir: ConfigDir = None, multirun: bool = True
+) -> SweepDefinition:
     composer = Composer(config_dir)
     typed = parse_overrides(texts, composer.folders)
     name = typed["experiment"].value if "experiment" in typed else None
@@ -57,7 +59,7 @@ def read_request(texts: Sequence[str], config_dir: ConfigDir = None, multirun: b
     _check_keys(typed, composer.folders)
 
     run_values = {key: override.value for key, override in overrides.items() if is_run_key(key)}
-    options = _run_options(run_values, _first_options(overrides, composer), composer)
+    run_keys = _run_keys(run_values, _first_options(overrides, composer), composer)
     overrides = {key: override for key, override in overrides.items() if not is_run_key(key)}
     swept = [override for override in overrides.values() if override.is_swept]
     if swept and not (multirun or experiment):
@@ -67,25 +69,27 @@ def read_request(texts: Sequence[str], config_dir: ConfigDir = None, multirun: b
 
     axes: list[Axis] = []
     case_lines: list[int] = []
-    if options.cases:
-        table, case_lines = read_cases(options.cases, composer.folders)
+    if run_keys.cases:
+        table, case_lines = read_cases(run_keys.cases, composer.folders)
         for key in typed.keys() & set(table.keys):
-            raise InputError(f"{typed[key].text} sets a key that is a column of {options.cases}. Drop one.")
+            raise InputError(f"{typed[key].text} sets a key that is a column of {run_keys.cases}. Drop one.")
         overrides = {key: override for key, override in overrides.items() if key not in table.keys}
         axes.append(table)
     lists = {key: override for key, override in overrides.items() if override.choices is not None}
     intervals = {key: override for key, override in overrides.items() if override.interval}
     counts = {key: override.count for key, override in lists.items()}
-    tables = {CASE: len(case_lines), SAMPLE: design_size(intervals, options)}
+    tables = {CASE: len(case_lines), SAMPLE: design_size(intervals, run_keys)}
     check_count(counts | {dim: count for dim, count in tables.items() if count})
     axes = [*map(_list_axis, lists.values()), *axes]
     if intervals:
-        axes.append(design_axis(intervals, options))
+        axes.append(design_axis(intervals, run_keys))
     _check_dims(axes)
 
     fixed = {key: override.value for key, override in overrides.items() if not override.is_swept}
     command = _command(texts, config_dir, bool(axes))
-    return Request(composer, options, fixed, tuple(axes), case_lines, experiment, command, run_values)
+    return SweepDefinition(
+        composer, run_keys, fixed, tuple(axes), case_lines, experiment, command, run_values
+    )
 
 
 def _overrides_of(experiment: Experiment, folders: ConfigFolders) -> dict[str, Override]:
@@ -116,12 +120,12 @@ def _first_options(overrides: Mapping[str, Override], composer: Composer) -> dic
     }
 
 
-def _run_options(values: Mapping[str, Any], choice: dict[str, Any], composer: Composer) -> RunOptions:
+def _run_keys(values: Mapping[str, Any], choice: dict[str, Any], composer: Composer) -> RunKeys:
     offered = composer.config(choice)["cluster"]
     for key in values:
         if key.startswith("cluster."):
             check_cluster_key(key, choice.get("cluster") or DEFAULT_OPTIONS["cluster"], offered)
-    return run_options(composer.config({**choice, **values}))
+    return read_run_keys(composer.config({**choice, **values}))
 
 
 def _list_axis(override: Override) -> Axis:

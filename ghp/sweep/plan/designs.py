@@ -8,34 +8,34 @@ from ghp.errors import InputError, warn
 from ghp.scenario.overrides import Override, scenario_key
 from ghp.scenario.schema import KEYS
 from ghp.store.axes import SAMPLE, Axis, Row
-from ghp.sweep.plan.run_keys import RunOptions
+from ghp.sweep.plan.run_keys import RunKeys
 
 
-def design_size(intervals: Mapping[str, Override], options: RunOptions) -> int:
+def design_size(intervals: Mapping[str, Override], run_keys: RunKeys) -> int:
     """The number of cases, once the design is found sound; 0 if there is none."""
     if not intervals:
-        if options.design or options.samples:
+        if run_keys.design or run_keys.samples:
             raise InputError(
                 "design= and samples= need a key with an interval, such as 'ppa.price=interval(30,50)'."
             )
         return 0
     for override in intervals.values():
         _check_interval(override)
-    if options.design is None or options.samples is None:
+    if run_keys.design is None or run_keys.samples is None:
         raise InputError(
             f"{next(iter(intervals.values())).text} needs design=sobol, lhs or saltelli, and samples=N."
         )
-    samples = options.samples
-    if samples & (samples - 1) and options.design != "lhs":
+    samples = run_keys.samples
+    if samples & (samples - 1) and run_keys.design != "lhs":
         lower = 2 ** (samples.bit_length() - 1)
         advice = f"a power of 2, such as {lower} or {2 * lower}"
-        if options.design == "saltelli":
+        if run_keys.design == "saltelli":
             raise InputError(f"samples is {samples}, but design=saltelli needs {advice}.")
         warn(f"samples is {samples}, but a Sobol design is evenly spread only at {advice}.")
-    return samples * (len(intervals) + 2 if options.design == "saltelli" else 1)
+    return samples * (len(intervals) + 2 if run_keys.design == "saltelli" else 1)
 
 
-def design_axis(intervals: Mapping[str, Override], options: RunOptions) -> Axis:
+def design_axis(intervals: Mapping[str, Override], run_keys: RunKeys) -> Axis:
     # In the schema's order, so that the order of the overrides does not change the design.
     keys = sorted(intervals, key=lambda key: (list(KEYS).index(scenario_key(key)), key))
     ends = {key: list(interval) for key in keys if (interval := intervals[key].interval)}
@@ -48,23 +48,23 @@ def design_axis(intervals: Mapping[str, Override], options: RunOptions) -> Axis:
                 for share, (key, low, high, whole) in zip(point, scales, strict=True)
             },
         )
-        for index, point in enumerate(_unit_points(len(keys), options))
+        for index, point in enumerate(_unit_points(len(keys), run_keys))
     )
     return Axis(
-        SAMPLE, tuple(keys), rows, {"name": options.design, "seed": options.design_seed, "intervals": ends}
+        SAMPLE, tuple(keys), rows, {"name": run_keys.design, "seed": run_keys.design_seed, "intervals": ends}
     )
 
 
-def _unit_points(dims: int, options: RunOptions) -> list[list[float]]:
+def _unit_points(dims: int, run_keys: RunKeys) -> list[list[float]]:
     from scipy.stats import qmc
 
-    if options.design == "lhs":
-        return list(qmc.LatinHypercube(dims, rng=options.design_seed).random(options.samples).tolist())
-    paired = options.design == "saltelli"
+    if run_keys.design == "lhs":
+        return list(qmc.LatinHypercube(dims, rng=run_keys.design_seed).random(run_keys.samples).tolist())
+    paired = run_keys.design == "saltelli"
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties")
-        sobol = qmc.Sobol(2 * dims if paired else dims, rng=options.design_seed, bits=64)
-        points: list[list[float]] = sobol.random(options.samples).tolist()
+        sobol = qmc.Sobol(2 * dims if paired else dims, rng=run_keys.design_seed, bits=64)
+        points: list[list[float]] = sobol.random(run_keys.samples).tolist()
     if not paired:
         return points
     pairs = ((point[:dims], point[dims:]) for point in points)

@@ -1,4 +1,4 @@
-"""Check every case of a request, and find which of them are the same problem."""
+"""Check every case of a definition, and find which of them are the same problem."""
 
 import math
 import re
@@ -13,7 +13,7 @@ from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.schema import KEYS, Scenario
 from ghp.store.axes import CASE, Row, all_rows, describe, rows_at, shape_of, values_of
 from ghp.store.cases import ScenarioCodec
-from ghp.sweep.plan.definition import Request
+from ghp.sweep.plan.definition import SweepDefinition
 
 _WARNINGS_OF_A_KIND = 3
 
@@ -29,32 +29,34 @@ class Problem:
 
 @dataclass(frozen=True)
 class Plan:
-    request: Request
+    definition: SweepDefinition
     codec: ScenarioCodec
     scenarios: list[str]  # of each case, encoded
     problems: dict[str, Problem]
     sizes: dict[str, int]  # of `day` and `stock_level`, over all cases
 
     def describe(self, case: int) -> str:
-        return describe(self.request.axes, rows_at(self.request.axes, case))
+        return describe(self.definition.axes, rows_at(self.definition.axes, case))
 
 
-def make_plan(request: Request, on_progress: Callable[[int, int], None] = lambda done, total: None) -> Plan:
+def make_plan(
+    definition: SweepDefinition, on_progress: Callable[[int, int], None] = lambda done, total: None
+) -> Plan:
     """Raises InputError for the first case that cannot run, and gives the warnings of all."""
-    codec = ScenarioCodec(_check_ends(request).model_dump_json())
-    total = math.prod(shape_of(request.axes))
+    codec = ScenarioCodec(_check_ends(definition).model_dump_json())
+    total = math.prod(shape_of(definition.axes))
     scenarios: list[str] = []
     problems: dict[str, Problem] = {}
     sizes: dict[str, int] = {}
     warnings: dict[str, None] = {}
-    typed = dict.fromkeys(map(scenario_key, [*request.fixed, *request.swept_keys]))
+    typed = dict.fromkeys(map(scenario_key, [*definition.fixed, *definition.swept_keys]))
     unused = typed.keys() & KEYS.keys()
 
-    for case, rows in enumerate(all_rows(request.axes)):
-        with _blaming(request, rows):
-            values = request.fixed | values_of(rows)
-            scenario = request.composer.scenario(values)
-            warnings |= dict.fromkeys(request.composer.undone_setting(values, scenario))
+    for case, rows in enumerate(all_rows(definition.axes)):
+        with _blaming(definition, rows):
+            values = definition.fixed | values_of(rows)
+            scenario = definition.composer.scenario(values)
+            warnings |= dict.fromkeys(definition.composer.undone_setting(values, scenario))
             if (problem := problem_id(scenario)) not in problems:
                 found = assess(scenario)
                 problems[problem] = Problem(found.seconds, found.memory_bytes)
@@ -71,36 +73,38 @@ def make_plan(request: Request, on_progress: Callable[[int, int], None] = lambda
             why = " The site's production.capacity_factors replace it: calibrate again to change them."
             warn(f"{key} has no effect, as no case here uses it.{why if baked else ''}")
     _warn_boundedly(warnings)
-    return Plan(request, codec, scenarios, problems, sizes)
+    return Plan(definition, codec, scenarios, problems, sizes)
 
 
-def _check_ends(request: Request) -> Scenario:
+def _check_ends(definition: SweepDefinition) -> Scenario:
     """Return the first case. Bad values tend to lie at the end of an axis, so try those before the rest."""
-    first = [axis.rows[0] for axis in request.axes]
-    ends = [[*first[:index], axis.rows[-1], *first[index + 1 :]] for index, axis in enumerate(request.axes)]
+    first = [axis.rows[0] for axis in definition.axes]
+    ends = [
+        [*first[:index], axis.rows[-1], *first[index + 1 :]] for index, axis in enumerate(definition.axes)
+    ]
     scenarios = []
     for rows in [first, *ends]:
-        with _blaming(request, rows):
-            scenarios.append(request.composer.scenario(request.fixed | values_of(rows)))
+        with _blaming(definition, rows):
+            scenarios.append(definition.composer.scenario(definition.fixed | values_of(rows)))
     return scenarios[0]
 
 
 @contextmanager
-def _blaming(request: Request, rows: Sequence[Row]) -> Iterator[None]:
+def _blaming(definition: SweepDefinition, rows: Sequence[Row]) -> Iterator[None]:
     """Add to an InputError where its case comes from."""
     try:
         yield
     except InputError as error:
         blamed = str(error).split()[0].rstrip(",:")
-        if blamed in request.fixed and "but must be" in str(error) and "which is" not in str(error):
+        if blamed in definition.fixed and "but must be" in str(error) and "which is" not in str(error):
             raise
-        for axis, row in zip(request.axes, rows, strict=True):
-            if axis.dim == CASE and (blamed in axis.keys or blamed not in request.swept_keys):
-                line = request.case_lines[axis.rows.index(row)]
-                raise InputError(f"{request.options.cases}, line {line}: {error}") from None
-        if not rows or request.swept_keys == [blamed]:
+        for axis, row in zip(definition.axes, rows, strict=True):
+            if axis.dim == CASE and (blamed in axis.keys or blamed not in definition.swept_keys):
+                line = definition.case_lines[axis.rows.index(row)]
+                raise InputError(f"{definition.run_keys.cases}, line {line}: {error}") from None
+        if not rows or definition.swept_keys == [blamed]:
             raise
-        raise InputError(f"{error} (In the case {describe(request.axes, rows)}.)") from None
+        raise InputError(f"{error} (In the case {describe(definition.axes, rows)}.)") from None
 
 
 def _warn_boundedly(messages: Iterable[str]) -> None:

@@ -48,7 +48,7 @@ class Cluster(Section):
     )
 
 
-class RunOptions(Section):
+class RunKeys(Section):
     store: str | None = key(
         "Store", "", "Zarr store to write or resume. null: a name under outputs/", "a path"
     )
@@ -70,7 +70,7 @@ class RunOptions(Section):
     cluster: Cluster
 
 
-RUN_KEYS = dict(keys_of(RunOptions))
+RUN_KEYS = dict(keys_of(RunKeys))
 
 
 def is_run_key(name: str) -> bool:
@@ -88,9 +88,9 @@ def check_cluster_key(name: str, option: str, offered: Mapping[str, Any]) -> Non
     raise InputError(f"{name} has no effect on cluster={option}. It needs cluster={kinds}.")
 
 
-def run_options(config: Mapping[str, Any]) -> RunOptions:
+def read_run_keys(config: Mapping[str, Any]) -> RunKeys:
     if "kind" not in config["cluster"]:
         raise InputError(
             "the cluster's file must start from a shipped one, as in `defaults: [slurm, _self_]`."
         )
-    return validate(RunOptions, {name: config[name] for name in RunOptions.model_fields})
+    return validate(RunKeys, {name: config[name] for name in RunKeys.model_fields})

@@ -46,22 +46,22 @@ def new_grid(plan: Plan) -> Grid:
     count = len(plan.scenarios)
     scenarios, status = np.array(plan.scenarios, dtype=object), np.full(count, PENDING, dtype=object)
     return Grid(
-        plan.request.axes, plan.sizes, np.arange(count), scenarios, status, np.full(count, -1), {}, True
+        plan.definition.axes, plan.sizes, np.arange(count), scenarios, status, np.full(count, -1), {}, True
     )
 
 
 def joint_grid(plan: Plan, store: Store) -> Grid:
     """Raises MismatchError unless the command, given a stored case's coordinates, would give that case."""
     _check_kinship(plan, store)
-    request, codec = plan.request, ScenarioCodec(store.attrs["config"])
+    definition, codec = plan.definition, ScenarioCodec(store.attrs["config"])
     old_status, old_texts = store.read("status"), store.read("scenario")
     old_cells = np.flatnonzero(old_texts != "")
-    old_implied = _implied(request.axes, store.axes, store.fixed, codec, old_texts[old_cells].tolist())
-    new_implied = _implied(store.axes, request.axes, request.fixed, plan.codec, plan.scenarios)
-    axes = _joint_axes(store.axes, request.axes, old_implied | new_implied)
+    old_implied = _implied(definition.axes, store.axes, store.fixed, codec, old_texts[old_cells].tolist())
+    new_implied = _implied(store.axes, definition.axes, definition.fixed, plan.codec, plan.scenarios)
+    axes = _joint_axes(store.axes, definition.axes, old_implied | new_implied)
     check_count({axis.dim: len(axis.rows) for axis in axes}, f"with this command's values, {store.path}")
 
-    cells = _cells_in(axes, request.axes, np.arange(len(plan.scenarios)), new_implied)
+    cells = _cells_in(axes, definition.axes, np.arange(len(plan.scenarios)), new_implied)
     moved = _cells_in(axes, store.axes, old_cells, old_implied)
     count = math.prod(shape_of(axes))
     scenarios, problems = np.full(count, "", dtype=object), np.full(count, "", dtype=object)
@@ -79,7 +79,7 @@ def joint_grid(plan: Plan, store: Store) -> Grid:
                 scenarios[cell], problems[cell] = plan.codec.encode(stored), problem_id(stored)
             elif problems[cell] != problem_id(stored):
                 _refuse_differences(
-                    store, old_cell, stored, plan.codec.decode(scenarios[cell]), request.fixed
+                    store, old_cell, stored, plan.codec.decode(scenarios[cell]), definition.fixed
                 )
         if old_status[old_cell] == DONE and problems[cell] in plan.problems:
             solved[problems[cell]] = cell
@@ -98,14 +98,14 @@ def _check_kinship(plan: Plan, store: Store) -> None:
             f"(ghp {store.attrs['ghp_version']}), but this ghp has model version {MODEL_VERSION}, "
             "which computes differently."
         )
-    old, new = (table_kinds(axes) for axes in (store.axes, plan.request.axes))
+    old, new = (table_kinds(axes) for axes in (store.axes, plan.definition.axes))
     if old != new:
         raise MismatchError(
             f"{store.path} holds {' and '.join(old) or 'a plain grid'}, "
             f"but this command has {' and '.join(new) or 'a plain grid'}."
         )
     homes = {key: axis.dim for axis in store.axes for key in axis.keys}
-    for axis in plan.request.axes:
+    for axis in plan.definition.axes:
         for key in axis.keys:
             if homes.get(key, axis.dim) != axis.dim:
                 raise MismatchError(
@@ -208,23 +208,23 @@ def _cells_in(
 def _check_case(
     plan: Plan, store: Store, old_cell: int, stored: Scenario, axes: Sequence[Axis], cell: int
 ) -> None:
-    request, old_dims = plan.request, {axis.dim for axis in store.axes}
+    definition, old_dims = plan.definition, {axis.dim for axis in store.axes}
     values: dict[str, Any] = {}
     for axis, row in zip(axes, rows_at(axes, cell), strict=True):
         key = axis.keys[0]
         values |= row.values if axis.dim in old_dims else {key: _value_in(stored, key, store.fixed)}
     try:
         for key in values:
-            check_key(key, request.composer.folders)
-        composed = request.composer.scenario(request.fixed | values)
+            check_key(key, definition.composer.folders)
+        composed = definition.composer.scenario(definition.fixed | values)
     except InputError:
         # Its site file has gone, say. Then only what was typed can be compared.
-        typed = sorted((store.fixed.keys() | request.fixed.keys()) - values.keys())
-        if differing := [key for key in typed if store.fixed.get(key) != request.fixed.get(key)]:
+        typed = sorted((store.fixed.keys() | definition.fixed.keys()) - values.keys())
+        if differing := [key for key in typed if store.fixed.get(key) != definition.fixed.get(key)]:
             raise MismatchError(f"{store.path} has other values of {', '.join(differing)}.") from None
     else:
         if composed != stored:
-            _refuse_differences(store, old_cell, stored, composed, request.fixed)
+            _refuse_differences(store, old_cell, stored, composed, definition.fixed)
 
 
 def _refuse_differences(

@@ -23,7 +23,7 @@ from ghp.store.arrays import Store, create_store, is_store
 from ghp.store.axes import CASE, SAMPLE, Axis
 from ghp.store.cases import DONE, FAILED, PENDING, ScenarioCodec
 from ghp.store.disk import readable_copy, real_path, replacing
-from ghp.sweep.plan.definition import Request
+from ghp.sweep.plan.definition import SweepDefinition
 from ghp.sweep.plan.problems import Plan
 from ghp.sweep.resume.matching import Grid, MismatchError, joint_grid, new_grid, table_kinds
 from ghp.version import __version__
@@ -58,9 +58,9 @@ class Target:
 @contextmanager
 def claim_target(plan: Plan, lock: Lock) -> Iterator[Target]:
     """Lock the plan's store. One that holds another study is refused if named, and else passed over."""
-    options, note = plan.request.options, ""
+    options, note = plan.definition.run_keys, ""
     passed: list[Path] = []
-    for shown in _candidates(plan.request):
+    for shown in _candidates(plan.definition):
         path = real_path(shown)
         with ExitStack() as held:
             try:
@@ -76,22 +76,22 @@ def claim_target(plan: Plan, lock: Lock) -> Iterator[Target]:
                 remedy = ", or overwrite=true to replace it" if is_store(path) else ""
                 raise InputError(f"{reason} Give another store={remedy}.") from None
             borrows = options.store is None and old is None and not options.overwrite
-            loans = _loans(plan, [*passed, *_narrower_stores(plan.request)]) if borrows else ()
+            loans = _loans(plan, [*passed, *_narrower_stores(plan.definition)]) if borrows else ()
             yield Target(shown, path, old, grid, loans, "" if old else note)
             return
 
 
-def default_name(request: Request, axes: Sequence[Axis], fixed: Mapping[str, Any]) -> str:
+def default_name(definition: SweepDefinition, axes: Sequence[Axis], fixed: Mapping[str, Any]) -> str:
     """Follows from which keys are swept and from the fixed values, but not from the values on the axes."""
-    config = request.composer.config(fixed, resolve=False)
-    words = {CASE: Path(request.options.cases or "").stem, SAMPLE: str(request.options.design)}
+    config = definition.composer.config(fixed, resolve=False)
+    words = {CASE: Path(definition.run_keys.cases or "").stem, SAMPLE: str(definition.run_keys.design)}
     swept = sorted(words.get(axis.dim, axis.dim) for axis in axes)
     keys = sorted(key for axis in axes for key in axis.keys)
     # 35 and 35.0 are one value.
     values = re.sub(r"\.0\b", "", json.dumps([config[section] for section in Scenario.model_fields]))
     signature = json.dumps([keys, values, table_kinds(axes), words[CASE]])
     digest = hashlib.blake2b(signature.encode(), digest_size=4).hexdigest()
-    stem = request.experiment.name if request.experiment else "-".join(swept)
+    stem = definition.experiment.name if definition.experiment else "-".join(swept)
     stem = stem or f"case-{as_typed(fixed.get('setting', DEFAULT_OPTIONS['setting']))}"
     return f"{re.sub(r'[^A-Za-z0-9_-]+', '_', stem)[:60]}-{digest}"
 
@@ -113,13 +113,13 @@ def prepare_store(plan: Plan, target: Target) -> Store:
     return store
 
 
-def _candidates(request: Request) -> Iterator[Path]:
-    if (given := request.options.store) is not None:
+def _candidates(definition: SweepDefinition) -> Iterator[Path]:
+    if (given := definition.run_keys.store) is not None:
         if "://" in given or not given:
             raise InputError(f"store is {given!r}, but must be the path of a folder on this machine.")
         yield Path(given)
         return
-    name = default_name(request, request.axes, request.fixed)
+    name = default_name(definition, definition.axes, definition.fixed)
     yield OUTPUTS / f"{name}.zarr"
     yield from (OUTPUTS / f"{name}-{number}.zarr" for number in itertools.count(2))
 
@@ -138,7 +138,7 @@ def _check_folder(shown: Path, path: Path) -> None:
 
 
 def _survey(plan: Plan, path: Path) -> tuple[Store | None, Grid]:
-    options = plan.request.options
+    options = plan.definition.run_keys
     if not is_store(path := readable_copy(path)) or (options.overwrite and options.store):
         return None, new_grid(plan)
     try:
@@ -158,14 +158,14 @@ def _survey(plan: Plan, path: Path) -> tuple[Store | None, Grid]:
     return old, grid
 
 
-def _narrower_stores(request: Request) -> list[Path]:
+def _narrower_stores(definition: SweepDefinition) -> list[Path]:
     """The default stores of this command with one axis fewer. They stay, so that their commands find them."""
     names = []
-    for axis in request.axes if any(OUTPUTS.glob("*.zarr")) else ():
-        others = [other for other in request.axes if other is not axis]
+    for axis in definition.axes if any(OUTPUTS.glob("*.zarr")) else ():
+        others = [other for other in definition.axes if other is not axis]
         rows = () if axis.is_table else axis.rows[:_FORMER_VALUES_TRIED]
         for values in [{}, *(row.values for row in rows)]:
-            names.append(default_name(request, others, request.fixed | values))
+            names.append(default_name(definition, others, definition.fixed | values))
     return [OUTPUTS / f"{name}.zarr" for name in dict.fromkeys(names)]
 
 
@@ -184,7 +184,7 @@ def _loans(plan: Plan, paths: Sequence[Path]) -> list[Loan]:
 
 
 def _rebuilt(plan: Plan, target: Target) -> Store:
-    grid, old, request = target.grid, target.old, plan.request
+    grid, old, definition = target.grid, target.old, plan.definition
     done, failed = np.flatnonzero(grid.status == DONE), np.flatnonzero(grid.status == FAILED)
     errors = np.full(len(grid.status), "", dtype=object)
     if old:
@@ -192,7 +192,7 @@ def _rebuilt(plan: Plan, target: Target) -> Store:
     texts = {"status": np.where(grid.status == DONE, PENDING, grid.status), "error": errors}
     texts["scenario"] = grid.scenarios
     swept = {key for axis in grid.axes for key in axis.keys}
-    fixed = {key: value for key, value in request.fixed.items() if key not in swept}
+    fixed = {key: value for key, value in definition.fixed.items() if key not in swept}
     with replacing(target.path) as draft:
         # A store without results has nothing to lose to a power cut.
         store = create_store(draft, grid.axes, grid.sizes, texts, _attrs(plan, target), fixed, bool(old))
@@ -205,16 +205,16 @@ def _rebuilt(plan: Plan, target: Target) -> Store:
 
 
 def _attrs(plan: Plan, target: Target) -> dict[str, Any]:
-    request, before = plan.request, target.old.attrs if target.old else {}
+    definition, before = plan.definition, target.old.attrs if target.old else {}
     attrs = {name: before[name] for name in ("experiment", "description") if name in before} | {
         "ghp_version": __version__,
         "model_version": MODEL_VERSION,
-        "command": request.command,
-        "history": f"{before.get('history', '')}\n{request.command}".strip(),
+        "command": definition.command,
+        "history": f"{before.get('history', '')}\n{definition.command}".strip(),
         "config": plan.codec.config_json,
     }
-    if request.experiment:
-        attrs |= {"experiment": request.experiment.name, "description": request.experiment.description}
+    if definition.experiment:
+        attrs |= {"experiment": definition.experiment.name, "description": definition.experiment.description}
     for axis in target.grid.axes:
         if design := axis.design:
             intervals = json.dumps(design["intervals"])

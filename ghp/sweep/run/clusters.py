@@ -58,7 +58,7 @@ def check_memory(work: Work, available_bytes: int, where: str = "") -> None:
     try:
         assess(work.plan.codec.decode(work.plan.scenarios[case])).require_memory(available_bytes)
     except InputError as error:
-        named = f" (In the case {work.plan.describe(case)}.)" if work.plan.request.axes else ""
+        named = f" (In the case {work.plan.describe(case)}.)" if work.plan.definition.axes else ""
         raise InputError(f"{error}{where}{named}") from None
 
 

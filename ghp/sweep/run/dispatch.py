@@ -104,7 +104,7 @@ def run_on(
     try:
         while waiting or suspects or running:
             width = max(slots.count(), most_slots, 1)
-            if suspects and (work.plan.request.options.fail_fast or not waiting):
+            if suspects and (work.plan.definition.run_keys.fail_fast or not waiting):
                 if not running:
                     submit(_Batch([suspects.popleft()], alone=True))
             else:

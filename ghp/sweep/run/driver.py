@@ -40,7 +40,7 @@ def run_plan(plan: Plan, task: Task, client: "Client | None" = None) -> Iterator
             if work.problems:
                 has_failed = FAILED in target.grid.status[target.grid.cells]
                 runner = stack.enter_context(
-                    open_runner(work, plan.request.options.cluster, client, has_failed)
+                    open_runner(work, plan.definition.run_keys.cluster, client, has_failed)
                 )
             for line in filter(None, [target.note, workload(work)]):
                 say(line)
@@ -76,7 +76,7 @@ def _compute(work: Work, runner: Runner, store: Store, cells: Cells) -> None:
                 problem, outcome = result
                 recorder.add(cells[problem.cases], outcome)
                 progress.advance(len(problem.cases), problem.seconds, isinstance(outcome, str))
-                if isinstance(outcome, str) and work.plan.request.options.fail_fast:
+                if isinstance(outcome, str) and work.plan.definition.run_keys.fail_fast:
                     break
             recorder.check()
             show()

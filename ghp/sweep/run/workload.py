@@ -22,7 +22,13 @@ class Work:
     def arguments(self, batch: Iterable[Problem], threads: int) -> tuple[Task, str, list[str], int, bool]:
         """For `run_batch`."""
         scenarios = [self.plan.scenarios[problem.cases[0]] for problem in batch]
-        return self.task, self.plan.codec.config_json, scenarios, threads, self.plan.request.options.fail_fast
+        return (
+            self.task,
+            self.plan.codec.config_json,
+            scenarios,
+            threads,
+            self.plan.definition.run_keys.fail_fast,
+        )
 
 
 # Yields each problem with its outcome, and None now and then while it waits.
