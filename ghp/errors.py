@@ -9,6 +9,10 @@ class InputError(ValueError):
     """Input that ghp refuses. The message names the cause and what would be right."""
 
 
+class SweepStoppedError(RuntimeError):
+    """A sweep could not go on. What it had stored is kept."""
+
+
 class GhpWarning(UserWarning):
     """Input that ghp accepts, but that may not mean what the user intends."""
 

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
-from ghp.errors import GhpWarning, InputError, did_you_mean
+from ghp.errors import GhpWarning, InputError, SweepStoppedError, did_you_mean
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -60,9 +60,9 @@ def run_command(command: Callable[[Sequence[str]], int], argv: Sequence[str]) ->
         try:
             code = command(argv)
             sys.stdout.flush()
-        except InputError as error:
+        except (InputError, SweepStoppedError) as error:
             print(f"error: {error}", file=sys.stderr)
-            return BAD_INPUT
+            return BAD_INPUT if isinstance(error, InputError) else FAILED
         except KeyboardInterrupt:
             print("interrupted", file=sys.stderr)
             return INTERRUPTED

@@ -30,16 +30,11 @@ def main(argv: Sequence[str]) -> int:
 
     from ghp.report.page.writing import write_report
     from ghp.sweep.api import run_sweep
-    from ghp.sweep.run.workload import SweepStoppedError
 
     code = DONE
     for name in names:
         print(f"Study {name}", file=sys.stderr)
-        try:
-            results = run_sweep(f"experiment={name}", *overrides, config_dir=args.config_dir)
-        except SweepStoppedError as error:
-            print(f"error: {error}", file=sys.stderr)
-            return FAILED
+        results = run_sweep(f"experiment={name}", *overrides, config_dir=args.config_dir)
         if "status" not in results:  # a dry run
             continue
         page = write_report(results, page_beside(results.encoding["source"]))

@@ -98,16 +98,11 @@ def _run(plan: "Plan", task: "Task | None") -> int:
     from ghp.models.solving import evaluate
     from ghp.store.status import failures_text, status_text
     from ghp.sweep.run.driver import run_plan
-    from ghp.sweep.run.workload import SweepStoppedError
 
-    try:
-        with run_plan(plan, task or evaluate) as finished:
-            store, axes = finished.store, plan.definition.axes
-            results, failures = (text(store, axes, finished.cells) for text in (results_text, failures_text))
-            held = status_text(store.read("status"))
-    except SweepStoppedError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return FAILED
+    with run_plan(plan, task or evaluate) as finished:
+        store, axes = finished.store, plan.definition.axes
+        results, failures = (text(store, axes, finished.cells) for text in (results_text, failures_text))
+        held = status_text(store.read("status"))
     print(f"{results}\n\nStore: {finished.shown}", flush=True)
     if store.axes != axes and store.read("status").size > len(finished.cells):
         print(f"With those of earlier commands it holds {held}.", file=sys.stderr)

@@ -14,14 +14,14 @@ from typing import Any
 from distributed import Client, Future, KilledWorker
 from distributed.protocol.pickle import dumps, loads
 
-from ghp.errors import InputError
+from ghp.errors import InputError, SweepStoppedError
 from ghp.models.interface import Outcome
 from ghp.models.variables import MODEL_VERSION
 from ghp.store.arrays import values_per_case
 from ghp.sweep.plan.problems import Problem
 from ghp.sweep.run.batches import MOST_BATCH_SECONDS, describe_error
 from ghp.sweep.run.progress import say
-from ghp.sweep.run.workload import SweepStoppedError, Work
+from ghp.sweep.run.workload import Work
 from ghp.version import __version__
 
 _BATCH_SECONDS = 0.25

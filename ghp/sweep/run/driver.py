@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ghp.errors import InputError
+from ghp.errors import InputError, SweepStoppedError
 from ghp.store.arrays import Cells, Store
 from ghp.store.cases import FAILED
 from ghp.store.disk import locked
@@ -16,7 +16,7 @@ from ghp.sweep.resume.target import Target, claim_target, prepare_store
 from ghp.sweep.run.batches import Task
 from ghp.sweep.run.clusters import open_runner
 from ghp.sweep.run.progress import Progress, say, showing
-from ghp.sweep.run.workload import Runner, SweepStoppedError, Work, longest_first
+from ghp.sweep.run.workload import Runner, Work, longest_first
 from ghp.wording import counted
 
 if TYPE_CHECKING:

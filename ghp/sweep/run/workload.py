@@ -9,10 +9,6 @@ from ghp.sweep.plan.problems import Plan, Problem
 from ghp.sweep.run.batches import Task, run_batch
 
 
-class SweepStoppedError(RuntimeError):
-    """The run could not go on. What it had stored is kept."""
-
-
 @dataclass(frozen=True)
 class Work:
     plan: Plan
