@@ -11,7 +11,7 @@ from ghp.cli.console import DONE, Parser
 from ghp.cli.hydrogen_price import add_hydrogen_price, hydrogen_price_of
 
 if TYPE_CHECKING:
-    from ghp.history.advice import Advice
+    from ghp.models.real_days.advice import Advice
 
 
 def main(argv: Sequence[str]) -> int:

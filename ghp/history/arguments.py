@@ -8,6 +8,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from ghp.errors import InputError, warn
+from ghp.models.real_days.replay import RealDays
 from ghp.scenario.compose import ConfigDir, load_scenario, site_provenance
 from ghp.scenario.schema import Scenario
 from ghp.units import HOURS_PER_DAY
@@ -69,8 +70,15 @@ def number(value: object, name: str, unit: str, least: float = -math.inf) -> flo
     return found
 
 
-def warn_above_rating(scenario: Scenario, production_mwh: float) -> None:
-    most = HOURS_PER_DAY * scenario.turbine.farm_mw
+def sells_on_market(scenario: Scenario, hydrogen_price: object) -> bool:
+    """Warns of a hydrogen price that was given in vain."""
+    if not (on_market := scenario.hydrogen.sales == "market") and hydrogen_price is not None:
+        warn(f"the hydrogen price has no effect, since hydrogen.sales is {scenario.hydrogen.sales}.")
+    return on_market
+
+
+def warn_above_rating(scenario: Scenario, days: RealDays) -> None:
+    production_mwh, most = days.production_mwh.sum(axis=1).max(), HOURS_PER_DAY * scenario.turbine.farm_mw
     if production_mwh > _MOST_ABOVE_RATING * most:
         warn(
             f"a day's production of {production_mwh:,.1f} MWh is more than the {most:,.1f} that the "

@@ -11,16 +11,22 @@ from ghp.calibration.site import Site
 from ghp.errors import InputError, warn
 from ghp.files.choices import day_of
 from ghp.files.series.days import daily_prices, daily_production
-from ghp.history.arguments import number, scenario_of
-from ghp.history.caveats import warn_of_misfit, warn_of_overlap
-from ghp.history.period import align
-from ghp.history.scores import score
-from ghp.models.daily.real_days.foresight import Outlook
-from ghp.models.daily.real_days.strategies import replay_lattice, run_strategies
+from ghp.history.arguments import number, scenario_of, sells_on_market, warn_above_rating
+from ghp.history.period import align, warn_of_overlap
+from ghp.history.scores import Contest, score
+from ghp.models.real_days.replay import RealDays
+from ghp.models.solving import model_of
 from ghp.scenario.compose import ConfigDir
 from ghp.scenario.schema import Scenario, with_values
 
 _PRICE, _HYDROGEN_PRICE = "electricity price", "hydrogen price"
+_NO_STORAGE = {
+    "plant.tank_mwh": 0,
+    "plant.initial_stock_mwh": 0,
+    "plant.electrolyser_mw": 0,
+    "plant.fuel_cell_mw": 0,
+    "hydrogen.sales": "none",
+}
 
 
 def backtest(
@@ -65,32 +71,43 @@ def backtest(
     table = align(series, day_of(start, "start", last=False), day_of(end, "end", last=True), fill_gaps)
     first_day, last_day = table.index[0].date(), table.index[-1].date()
     constant = plan.hydrogen.mean if plan.hydrogen.sales == "market" else np.nan
-    history = Outlook(
-        table[_PRICE].to_numpy(),
+    days = RealDays(
+        first_day,
+        table[[_PRICE]].to_numpy(),
+        table[["production" if wind is None else "wind"]].to_numpy(),
         np.full(len(table), table.get(_HYDROGEN_PRICE, constant), dtype=float),
-        table["production" if wind is None else "wind"].to_numpy(),
     )
-
-    lattice = replay_lattice(plan, first_day, len(table))
     if hydrogen_series is None:
         fit = {name: period for name, period in fit.items() if name != "hydrogen_prices"}
     warn_of_overlap(fit, first_day, last_day)
-    warn_of_misfit(lattice, history)
-    if lattice.steps.initial_stock and plan.horizon.end == "stop":
+    warn_above_rating(plan, days)
+    return score(plan, _run_strategies(plan, days), days, table["filled"])
+
+
+def _run_strategies(scenario: Scenario, days: RealDays) -> Contest:
+    model, ongoing = model_of(scenario), scenario.horizon.end == "ongoing"
+    plant, farm = model.replay(scenario, days), model.replay(with_values(scenario, _NO_STORAGE), days)
+    plant.warn_of_misfit()
+    if plant.opening_stock_mwh and not ongoing:
         warn(
             "plant.initial_stock_mwh comes free, and so adds to the gain. horizon.end=ongoing charges for it."
         )
-    return score(plan, run_strategies(plan, lattice, first_day, history), history, table["filled"])
+    ledgers = {
+        "policy": plant.follow_policy(),
+        "no_storage": farm.follow_policy(),
+        "rolling_plan": plant.follow_rolling_plan(),
+    }
+    # The median passes over the first steps, which are worth a penalty if a delivery is near.
+    closing_price = float(np.median(worth)) if ongoing and len(worth := plant.last_stock_values()) else 0.0
+    ledgers["perfect_foresight"] = plant.foresee(closing_price)
+    return Contest(ledgers, plant.opening_stock_mwh, closing_price, float(farm.foresee(0)["profit"].sum()))
 
 
 def _settle_hydrogen(
     scenario: Scenario, prices: pd.Series | float | None
 ) -> tuple[Scenario, pd.Series | None]:
     """The scenario as the policy should know it, and the daily prices unless they are constant or unused."""
-    hydrogen = scenario.hydrogen
-    if hydrogen.sales != "market":
-        if prices is not None:
-            warn(f"the hydrogen price has no effect, since hydrogen.sales is {hydrogen.sales}.")
+    if not sells_on_market(scenario, prices):
         return scenario, None
     if isinstance(prices, pd.Series):
         return scenario, daily_prices(prices, "hydrogen_prices")
@@ -100,7 +117,7 @@ def _settle_hydrogen(
             "hydrogen.volatility": 0,
         }
         return with_values(scenario, constant), None
-    if hydrogen.volatility:
+    if scenario.hydrogen.volatility:
         raise InputError(
             "hydrogen.sales=market needs hydrogen prices. Give --hydrogen-prices FILE or a constant "
             "--hydrogen-price (in Python, hydrogen_prices=), or a setting without them, such as setting=D_H2."

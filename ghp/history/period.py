@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from datetime import date
+from typing import Any
 
 import pandas as pd
 
 from ghp.errors import InputError, warn
+from ghp.files.choices import day_of
 from ghp.wording import counted
+
+_SERIES = ("prices", "wind", "production", "hydrogen_prices")
 
 
 def align(
@@ -59,3 +63,23 @@ def _period(series: Mapping[str, pd.Series], start: date | None, end: date | Non
             f"so the replay is {start or first} to {end or last}."
         )
     return pd.date_range(start or first, end or last, name="date", unit="ns")
+
+
+def warn_of_overlap(fit: Mapping[str, Any], first: date, last: date) -> None:
+    """`fit` is the site's record of the period on which each series was fitted."""
+    overlaps = []
+    for name in (name for name in _SERIES if name in fit):
+        if not isinstance(fit[name], Mapping):
+            raise InputError(f"the site's fit.{name} is {fit[name]!r}, but must hold first_day and last_day.")
+        since, until = (
+            day_of(fit[name].get(part), f"the site's fit.{name}.{part}", last=part == "last_day")
+            for part in ("first_day", "last_day")
+        )
+        if since and until and since <= last and first <= until:
+            overlaps.append(f"{name.replace('_', ' ')} from {since} to {until}")
+    if overlaps:
+        warn(
+            f"the site was fitted on {' and '.join(overlaps)}, which overlaps the replay "
+            f"({first} to {last}). The policy thus knows something of these days, and may look better "
+            "than it is. Fit on earlier days for a fair test."
+        )

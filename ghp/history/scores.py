@@ -2,15 +2,14 @@
 
 import calendar
 import math
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ghp.models.daily.real_days.foresight import Outlook
-from ghp.models.daily.real_days.ledger import COLUMNS
-from ghp.models.daily.real_days.strategies import Contest
+from ghp.models.real_days.replay import COLUMNS, Ledger, RealDays
 from ghp.models.variables import VARIABLES, Variable
 from ghp.scenario.schema import Scenario
 from ghp.version import __version__
@@ -29,7 +28,6 @@ _ABOUT = {
     "hydrogen_price": Variable("EUR/MWh", "Hydrogen market price", ("date",)),
     "energy_produced": Variable("MWh", VARIABLES["energy_produced"].long_name, ("date",)),
     "filled": Variable("1", "A value of the day repeats the last known one", ("date",)),
-    **{name: Variable(about.units, about.long_name, ("strategy", "date")) for name, about in COLUMNS.items()},
     "yearly_profit": Variable("EUR", "Profit over the year's replayed days", ("strategy", "year")),
     "days": Variable("days", "Days replayed", ("year",)),
     "closing_stock_price": Variable("EUR/MWh", "Price at which leftover stock counts"),
@@ -41,21 +39,31 @@ _ABOUT = {
 }
 
 
-def score(scenario: Scenario, contest: Contest, history: Outlook, filled: pd.Series) -> xr.Dataset:
+class Contest(NamedTuple):
+    ledgers: dict[str, Ledger]  # by strategy
+    opening_stock_mwh: float
+    closing_price: float  # EUR/MWh at which a change in stock over the whole period counts
+    foresight_without_storage: float  # EUR
+
+
+def score(scenario: Scenario, contest: Contest, history: RealDays, filled: pd.Series) -> xr.Dataset:
     names, dates = list(contest.ledgers), pd.DatetimeIndex(filled.index)
-    columns = {column: np.array([contest.ledgers[name][column] for name in names]) for column in COLUMNS}
+    columns = {
+        column: np.array([contest.ledgers[name][column][:, 0] for name in names])
+        for column in contest.ledgers["policy"]
+    }
     years, first_days, days = np.unique(dates.year, return_index=True, return_counts=True)
 
-    opening = np.array([contest.opening_stock_mwh[name] for name in names])
+    opening = np.where(np.array(names) == "no_storage", 0, contest.opening_stock_mwh)
     credit = contest.closing_price * (columns["stock"][:, -1] - opening) + 0.0
     total = columns["profit"].sum(axis=1) + credit
     bare, bound = total[names.index("no_storage")], total[names.index("perfect_foresight")]
     # Where foresight earns no more with storage than without, storage has no gain to take a share of.
     storage_can_gain = bound - contest.foresight_without_storage > max(_NIL_EUR, _NIL_SHARE * abs(bound))
     values: dict[str, Any] = {
-        "electricity_price": history.electricity_price,
+        "electricity_price": history.electricity_price[:, 0],
         "hydrogen_price": history.hydrogen_price,
-        "energy_produced": history.production_mwh,
+        "energy_produced": history.production_mwh[:, 0],
         "filled": filled.to_numpy(),
         **columns,
         "yearly_profit": np.add.reduceat(columns["profit"], first_days, axis=1),
@@ -67,8 +75,9 @@ def score(scenario: Scenario, contest: Contest, history: Outlook, filled: pd.Ser
         "share_captured": (total - bare) / (bound - bare if storage_can_gain else math.nan),
         "foresight_gain_without_storage": contest.foresight_without_storage - bare,
     }
+    about = _ABOUT | {name: replace(COLUMNS[name], dims=("strategy", "date")) for name in columns}
     return xr.Dataset(
-        {name: (_ABOUT[name].dims, value, _ABOUT[name].attrs) for name, value in values.items()},
+        {name: (about[name].dims, value, about[name].attrs) for name, value in values.items()},
         coords={
             "strategy": ("strategy", np.array(names, dtype=object), {"long_name": "Strategy"}),
             "date": ("date", dates.to_numpy(), {"long_name": "Date"}),

@@ -6,6 +6,8 @@ from typing import Protocol
 
 from ghp.errors import InputError
 from ghp.models.arrays import Floats
+from ghp.models.real_days.advice import Advice, Morning
+from ghp.models.real_days.replay import RealDays, Replay
 from ghp.models.variables import Variable
 from ghp.scenario.schema import Scenario
 
@@ -63,6 +65,12 @@ class Model(Protocol):
 
     def solve(self, scenario: Scenario, threads: int) -> Policy:
         """For a scenario that `assess` has passed."""
+
+    def replay(self, scenario: Scenario, days: RealDays) -> Replay:
+        """The plant on these days, which take the place of `horizon.days`."""
+
+    def advise(self, scenario: Scenario, morning: Morning) -> Advice:
+        """Today's best action for a plant that goes on."""
 
 
 def _gigabytes(count: int) -> str:

@@ -10,9 +10,8 @@ from ghp.models.daily.decision import State, decide
 from ghp.models.daily.lattice.building import build_lattice
 from ghp.models.daily.lattice.steps import count_steps, rounding_losses
 from ghp.models.daily.real_days.foresight import Outlook, Programme
-from ghp.models.daily.real_days.horizon import dated_lattice
+from ghp.models.daily.real_days.horizon import dated_lattice, values_at
 from ghp.models.daily.real_days.rolling_plan import RollingPlan
-from ghp.models.daily.real_days.valuation import values_at
 from ghp.models.daily.rules import settle_ppa
 from ghp.scenario.schema import with_values
 from tests.history.histories import MARKET, OFFTAKE, PPA, by_hand, daily, made_up, plant

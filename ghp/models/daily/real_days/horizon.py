@@ -1,4 +1,4 @@
-"""A scenario on the real calendar."""
+"""The lattice on the real calendar, and its values at real prices."""
 
 import math
 from dataclasses import replace
@@ -10,6 +10,7 @@ from ghp.models.arrays import Floats
 from ghp.models.daily.lattice.building import Lattice, build_lattice
 from ghp.models.daily.lattice.calendar import Calendar
 from ghp.models.daily.lattice.steps import count_steps
+from ghp.models.real_days.prices import at_price
 from ghp.models.solving import admit
 from ghp.scenario.schema import Scenario, with_values
 
@@ -65,3 +66,9 @@ def expected_production_mwh(lattice: Lattice) -> Floats:
     """[day]"""
     by_month = lattice.production @ np.arange(lattice.steps.production_levels) * lattice.steps.unit_mwh
     return np.asarray(by_month[lattice.calendar.month])
+
+
+def values_at(lattice: Lattice, values: Floats, electricity_price: float, hydrogen_price: float) -> Floats:
+    """[owed, stock] from `Policy.values_after`."""
+    by_hydrogen_price = at_price(values, lattice.electricity.levels, electricity_price)
+    return at_price(by_hydrogen_price, lattice.hydrogen.levels, hydrogen_price)

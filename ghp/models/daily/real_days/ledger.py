@@ -4,33 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ghp.models.arrays import Floats
 from ghp.models.daily.decision import Decision, State
 from ghp.models.daily.lattice.building import Lattice
 from ghp.models.daily.real_days.foresight import Outlook, Plan
-from ghp.models.variables import VARIABLES, Variable
-
-Ledger = dict[str, Floats]
-
-_CASH = ("profit_hydrogen", "profit_ppa", "profit_market", "profit_penalties")
-_FLOWS = (
-    "energy_delivered",
-    "energy_sold",
-    "energy_bought",
-    "energy_curtailed",
-    "energy_electrolysed",
-    "energy_generated",
-    "hydrogen_sold",
-    "ppa_shortfall",
-    "offtake_shortfall",
-)
-COLUMNS = {
-    **{name: VARIABLES[name] for name in _FLOWS},
-    "stock": Variable("MWh", "Stock at the end of the day"),
-    "ppa_owed": Variable("MWh", "PPA volume owed in the morning"),
-    **{name: VARIABLES[name] for name in _CASH},
-    "profit": Variable("EUR", "Profit of the day"),
-}
+from ghp.models.real_days.replay import Ledger, with_profit
 
 
 def follow(lattice: Lattice, history: Outlook, choose: Callable[[State], Decision]) -> Ledger:
@@ -98,7 +75,5 @@ def ledger_of(lattice: Lattice, history: Outlook, plan: Plan) -> Ledger:
     )
 
 
-def _with_profit(ledger: Ledger) -> Ledger:
-    ledger = ledger | {"profit": np.sum([ledger[name] for name in _CASH], axis=0)}
-    # Adding 0 turns -0 into 0.
-    return {name: column + 0.0 for name, column in ledger.items()}
+def _with_profit(by_day: Ledger) -> Ledger:
+    return with_profit({name: column[:, None] for name, column in by_day.items()})
