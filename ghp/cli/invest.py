@@ -66,15 +66,10 @@ def main(argv: Sequence[str]) -> int:
 
 
 def _keys_help() -> str:
-    lines = [
-        "costs=default (a pressure tank), costs=cavern, or costs=FILE.yaml sets these keys:",
-        *(
-            f"  {f'{name}={value:g}':<38}{about.meaning}{f' [{about.unit}]' if about.unit else ''}"
-            for (name, about), value in zip(
-                COST_KEYS.items(), cost_values(load_costs()).values(), strict=True
-            )
-        ),
-    ]
+    lines = ["costs=default (a pressure tank), costs=cavern, or costs=FILE.yaml sets these keys:"]
+    for name, value in cost_values(load_costs()).items():
+        about = COST_KEYS[name]
+        lines.append(f"  {f'{name}={value:g}':<38}{about.meaning}{f' [{about.unit}]' if about.unit else ''}")
     return "\n".join(lines)
 
 

@@ -17,7 +17,8 @@ from ghp.analysis.investment.alternatives import (
     is_farm_alone,
     without_storage,
 )
-from ghp.analysis.investment.caveats import DAYS_PER_YEAR, caveats
+from ghp.analysis.investment.cases import DAYS_PER_YEAR, USABLE, Cases, ratio
+from ghp.analysis.investment.caveats import caveats
 from ghp.analysis.investment.costs import Costs, Part, cost_values, load_costs
 from ghp.analysis.investment.profit_cache import ProfitCache
 from ghp.analysis.investment.variables import INVESTMENT_VARIABLES
@@ -25,7 +26,6 @@ from ghp.errors import InputError, warn
 from ghp.models.arrays import Floats
 from ghp.models.variables import MODEL_VERSION
 from ghp.scenario.schema import Scenario
-from ghp.store.cases import DONE, scenarios_of
 from ghp.units import KWH_PER_KG
 
 _KW_PER_MW = 1000
@@ -58,41 +58,40 @@ def appraise(results: xr.Dataset, costs: Costs, breakeven: bool = False) -> xr.D
     """As `invest`, with the caveats in the attribute alone."""
     _check(results)
     # The status is read first, so that a sweep that is still running has stored all that it calls done.
-    status = results["status"].compute()
-    done = np.asarray(status.values == DONE)
+    cases = Cases(results.assign(status=results["status"].compute()))
+    scenarios, done, stored = cases.scenarios, cases.done, cases.stored
     if not done.any():
         raise InputError("no case of these results is done yet. Run the sweep first.")
-    scenarios: list[Scenario] = list(scenarios_of(results).transpose(*status.dims).values[done])
     unfinished = f"{(~done).sum():,} of {done.size:,} cases are pending or failed, and get no figures."
-    cautions = [*([] if done.all() else [unfinished]), *caveats(scenarios, costs, load_costs())]
-
-    def stored(name: str) -> Floats:
-        values = results.get(name, xr.DataArray(np.nan)).broadcast_like(status).transpose(*status.dims)
-        return np.asarray(values.values[done], dtype=float)
-
-    to_year = np.array([DAYS_PER_YEAR / scenario.horizon.days for scenario in scenarios])
+    cautions = [*([] if done.all() else [unfinished]), *caveats(cases, costs, load_costs())]
+    to_year = DAYS_PER_YEAR / cases.value("horizon.days")
     profit = stored("expected_profit")
-    storage, farm = _assets(scenarios, costs)
-    with ProfitCache() as cache:
-        baseline = _baselines(scenarios, profit, cache)
-        figures = {
-            "baseline_profit": baseline * to_year,
-            **_returns("plant", profit * to_year, [*storage, farm], costs),
-            **_returns("storage", (profit - baseline) * to_year, storage, costs),
-        }
-        if breakeven:
-            targets = baseline + figures["storage_annualised_cost"] / to_year
-            cases = _progress(list(zip(scenarios, targets, strict=True)), "Break-even prices")
-            prices = np.array([hydrogen_price_for(scenario, target, cache) for scenario, target in cases])
-            figures["breakeven_hydrogen_price"] = prices
-            figures["breakeven_hydrogen_price_per_kg"] = prices * KWH_PER_KG / _KW_PER_MW
+    storage, farm = _assets(cases, costs)
+    cache = ProfitCache()
+    baseline = _baselines(scenarios, profit, cache)
+    figures = {
+        "baseline_profit": baseline * to_year,
+        **_returns("plant", profit * to_year, [*storage, farm], costs),
+        **_returns("storage", (profit - baseline) * to_year, storage, costs),
+    }
+    if breakeven:
+        targets = baseline + figures["storage_annualised_cost"] / to_year
+        pairs = _progress(list(zip(scenarios, targets, strict=True)), "Break-even prices")
+        prices = np.array([hydrogen_price_for(scenario, target, cache) for scenario, target in pairs])
+        figures["breakeven_hydrogen_price"] = prices
+        figures["breakeven_hydrogen_price_per_kg"] = prices * KWH_PER_KG / _KW_PER_MW
     # A case that was not simulated has no volume, unless it can have no sales.
     sold = np.where([can_sell_hydrogen(scenario) for scenario in scenarios], stored("hydrogen_sold"), 0)
     figures |= _hydrogen_cost(figures, sold * to_year, stored("profit_hydrogen") * to_year)
     gain, cost = figures["storage_operating_profit"], figures["storage_annualised_cost"]
-    figures["breakeven_cost_fall"] = 1 - _ratio(np.where(gain >= 0, gain, np.nan), cost)
+    figures["breakeven_cost_fall"] = 1 - ratio(np.where(gain >= 0, gain, np.nan), cost)
     attrs = {"costs": json.dumps(cost_values(costs)), "caveats": "\n".join(cautions)}
-    return _with_figures(results.assign(status=status), figures).assign_attrs(attrs)
+    added = {
+        name: cases.spread(figures[name]).assign_attrs(about.attrs)
+        for name, about in INVESTMENT_VARIABLES.items()
+        if name in figures
+    }
+    return cases.results.drop_vars(INVESTMENT_VARIABLES, errors="ignore").assign(added).assign_attrs(attrs)
 
 
 def _check(results: object) -> None:
@@ -108,19 +107,16 @@ def _check(results: object) -> None:
         )
 
 
-def _assets(scenarios: Sequence[Scenario], costs: Costs) -> tuple[list[finance.Asset], finance.Asset]:
+def _assets(cases: Cases, costs: Costs) -> tuple[list[finance.Asset], finance.Asset]:
     """The storage's parts, and the farm."""
 
-    def asset(part: Part, sizes: Iterable[float]) -> finance.Asset:
-        investment = np.fromiter(sizes, float) * _KW_PER_MW * part.investment
-        return finance.Asset(investment, part.fixed_om, part.life_years)
+    def asset(part: Part, size: Floats) -> finance.Asset:
+        return finance.Asset(size * _KW_PER_MW * part.investment, part.fixed_om, part.life_years)
 
-    storage = [
-        asset(costs.electrolyser, (case.plant.electrolyser_mw for case in scenarios)),
-        asset(costs.tank, (case.plant.tank_mwh for case in scenarios)),
-        asset(costs.fuel_cell, (case.plant.fuel_cell_mw for case in scenarios)),
-    ]
-    return storage, asset(costs.wind_farm, (case.turbine.farm_mw for case in scenarios))
+    storage = map(asset, (costs.electrolyser, costs.tank, costs.fuel_cell), map(cases.value, USABLE))
+    return list(storage), asset(
+        costs.wind_farm, cases.value("turbine.count") * cases.value("turbine.rated_mw")
+    )
 
 
 def _baselines(scenarios: Sequence[Scenario], profit: Floats, cache: ProfitCache) -> Floats:
@@ -152,24 +148,8 @@ def _hydrogen_cost(figures: Figures, sold_mwh: Floats, revenue: Floats) -> Figur
     return {
         "hydrogen_sold_yearly": kilograms,
         "income_given_up": given_up,
-        "lcoh": _ratio(figures["storage_annualised_cost"] + given_up, kilograms),
+        "lcoh": ratio(figures["storage_annualised_cost"] + given_up, kilograms),
     }
-
-
-def _ratio(amount: Floats, per: Floats) -> Floats:
-    return amount / np.where(per > 0, per, np.nan)
-
-
-def _with_figures(results: xr.Dataset, figures: Figures) -> xr.Dataset:
-    """`figures` are of the cases that are done."""
-    status = results["status"]
-    investment = results.drop_vars(INVESTMENT_VARIABLES, errors="ignore")
-    for name, about in INVESTMENT_VARIABLES.items():
-        if name in figures:
-            values = np.full(status.shape, np.nan)
-            values[status.values == DONE] = figures[name]
-            investment[name] = status.dims, values, about.attrs
-    return investment
 
 
 def _progress(items: Sequence[Item], doing: str) -> Iterable[Item]:

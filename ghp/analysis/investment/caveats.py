@@ -1,33 +1,27 @@
 """What an investor should know before trusting a case's figures."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
+from ghp.analysis.investment.cases import DAYS_PER_YEAR, USABLE, Cases
 from ghp.analysis.investment.costs import Costs
-from ghp.models.daily.lattice.steps import AUTO_MOST_LOSS, TOLERANCE, count_steps, rounding_losses
 from ghp.scenario.schema import Scenario, value_of
 
-DAYS_PER_YEAR = 365
-STORAGE_KEYS = ("plant.electrolyser_mw", "plant.tank_mwh", "plant.fuel_cell_mw")
+_MOST_CAPACITY_LOST = 0.06 + 1e-9
 _BATTERY_ROUND_TRIP = 0.75
 
 
-def caveats(scenarios: Sequence[Scenario], costs: Costs, defaults: Costs) -> Iterator[str]:
+def caveats(cases: Cases, costs: Costs, defaults: Costs) -> Iterator[str]:
     """One sentence or two for each kind, about the first case of that kind."""
-    checks: list[Callable[[Scenario], str]] = [_part_year, _free_stock, _unused_capacity, _added_wind]
+    checks: list[Callable[[Scenario], str]] = [_part_year, _free_stock, _added_wind]
     if costs.wind_farm == defaults.wind_farm:
         checks.append(_other_farm)
     if (costs.electrolyser, costs.fuel_cell) == (defaults.electrolyser, defaults.fuel_cell):
         checks.append(_battery)
-    for check in checks:
-        if found := list(filter(None, map(check, scenarios))):
-            share = f"in {len(found):,} of {len(scenarios):,} cases, " if len(found) < len(scenarios) else ""
+    count = len(cases.scenarios)
+    for messages in (*(map(check, cases.scenarios) for check in checks), _unused_capacity(cases)):
+        if found := list(filter(None, messages)):
+            share = f"in {len(found):,} of {count:,} cases, " if len(found) < count else ""
             yield share + found[0] + (" The figures are those of the first." if len(set(found)) > 1 else "")
-
-
-def capacity_lost(scenario: Scenario) -> tuple[float, str]:
-    """The largest share of a part of the storage that the lattice leaves unused, and that part's key."""
-    losses = rounding_losses(scenario, count_steps(scenario).per_unit)
-    return max((losses.get(key, 0.0), key) for key in STORAGE_KEYS)
 
 
 def _part_year(scenario: Scenario) -> str:
@@ -52,14 +46,15 @@ def _free_stock(scenario: Scenario) -> str:
     )
 
 
-def _unused_capacity(scenario: Scenario) -> str:
-    lost, key = capacity_lost(scenario)
-    if lost <= AUTO_MOST_LOSS + TOLERANCE:
-        return ""
-    return (
-        f"{key}={value_of(scenario, key):g} is charged in full, but the lattice could use only "
-        f"{1 - lost:.0%} of it, so the storage looks worse than it is. Raise grid.tank_steps_per_unit."
-    )
+def _unused_capacity(cases: Cases) -> Iterator[str]:
+    for scenario, lost in zip(cases.scenarios, cases.capacity_lost(), strict=True):
+        if lost.max() > _MOST_CAPACITY_LOST:
+            key = list(USABLE)[lost.argmax()]
+            yield (
+                f"{key}={value_of(scenario, key):g} is charged in full, but the lattice could use only "
+                f"{1 - lost.max():.0%} of it, so the storage looks worse than it is. "
+                "Raise grid.tank_steps_per_unit."
+            )
 
 
 def _added_wind(scenario: Scenario) -> str:

@@ -5,8 +5,9 @@ A profit depends on its problem alone, so the cache serves every store and touch
 
 import os
 import sqlite3
+from contextlib import closing
 from pathlib import Path
-from typing import Self
+from typing import Any
 
 from ghp.errors import warn
 from ghp.models.solving import expected_profit
@@ -15,6 +16,8 @@ from ghp.scenario.relevance import problem_id
 from ghp.scenario.schema import Scenario
 
 _WAIT_FOR_OTHER_WRITERS_S = 10
+# Waiting for the disk would take longer than most solves.
+_PREPARE = "PRAGMA synchronous = OFF; CREATE TABLE IF NOT EXISTS profits (problem PRIMARY KEY, profit)"
 
 
 def cache_file() -> Path:
@@ -27,23 +30,7 @@ class ProfitCache:
 
     def __init__(self) -> None:
         self._known: dict[str, float] = {}
-        self._database: sqlite3.Connection | None = None
-
-    def __enter__(self) -> Self:
-        try:
-            cache_file().parent.mkdir(parents=True, exist_ok=True)
-            self._database = sqlite3.connect(cache_file(), _WAIT_FOR_OTHER_WRITERS_S, isolation_level=None)
-        except (OSError, RuntimeError, sqlite3.Error) as error:
-            self._give_up(error)
-        # Waiting for the disk would take longer than most solves.
-        self._execute("PRAGMA synchronous = OFF")
-        self._execute("CREATE TABLE IF NOT EXISTS profits (problem TEXT PRIMARY KEY, profit REAL NOT NULL)")
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._database:
-            self._database.close()
-        self._database = None
+        self._usable = True
 
     def profit(self, scenario: Scenario) -> float:
         """In EUR over the horizon."""
@@ -56,16 +43,21 @@ class ProfitCache:
                 self._execute("INSERT OR REPLACE INTO profits VALUES (?, ?)", problem, self._known[problem])
         return self._known[problem]
 
-    def _execute(self, statement: str, *values: object) -> tuple[float] | None:
-        try:
-            return self._database.execute(statement, values).fetchone() if self._database else None
-        except sqlite3.Error as error:
-            self._give_up(error)
+    def _execute(self, statement: str, *values: object) -> Any:
+        """The first row that it gives, or None."""
+        if not self._usable:
             return None
-
-    def _give_up(self, error: Exception) -> None:
-        self.__exit__()
-        warn(
-            f"the cache of solved profits cannot be used ({error}), so the next run will solve them again. "
-            "Delete ghp/profits.sqlite in your cache folder, or set XDG_CACHE_HOME to a folder of your own."
-        )
+        try:
+            cache_file().parent.mkdir(parents=True, exist_ok=True)
+            with closing(
+                sqlite3.connect(cache_file(), _WAIT_FOR_OTHER_WRITERS_S, isolation_level=None)
+            ) as file:
+                file.executescript(_PREPARE)
+                return file.execute(statement, values).fetchone()
+        except (OSError, RuntimeError, sqlite3.Error) as error:
+            self._usable = False
+            warn(
+                f"the cache of solved profits cannot be used ({error}), so the next run will solve them "
+                "again. Delete ghp/profits.sqlite in your cache folder, or set XDG_CACHE_HOME to your own."
+            )
+        return None

@@ -11,13 +11,13 @@ from matplotlib.colors import Normalize, SymLogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ghp.analysis.investment.caveats import STORAGE_KEYS, capacity_lost
+from ghp.analysis.investment.cases import USABLE, Cases
 from ghp.report.axes import Axis, axes_of, finished, slices
 from ghp.report.figures import marks, style
 from ghp.report.figures.general import MOST_FACETS, plot_results
 from ghp.report.investor.investment import tidy_investment
 from ghp.report.sections import CannotDraw
-from ghp.store.cases import DONE, scenarios_of
+from ghp.store.cases import DONE
 
 _NET = "storage_net_profit"
 _COLOURS = "RdBu"
@@ -25,7 +25,7 @@ _COLOURS = "RdBu"
 
 def size_axes(results: xr.Dataset) -> list[Axis]:
     by_key = {axis.key: axis for axis in axes_of(results) if axis.numeric and axis.size > 1}
-    return [by_key[key] for key in STORAGE_KEYS if key in by_key]
+    return [by_key[key] for key in USABLE if key in by_key]
 
 
 def plot_sizing(investment: xr.Dataset) -> Figure:
@@ -85,7 +85,7 @@ def sizing_verdicts(investment: xr.Dataset) -> list[str]:
 
 def _split(investment: xr.Dataset) -> tuple[list[Axis], list[Axis]]:
     if not (sizes := size_axes(investment)):
-        raise CannotDraw(f"these results sweep none of {', '.join(STORAGE_KEYS)} over numbers.")
+        raise CannotDraw(f"these results sweep none of {', '.join(USABLE)} over numbers.")
     return sizes, [axis for axis in axes_of(investment) if axis.dim not in {size.dim for size in sizes}]
 
 
@@ -132,8 +132,8 @@ def _edges(best: dict[str, int], sizes: list[Axis]) -> Iterator[str]:
 def _rounding_matters(cases: xr.Dataset, best: dict[str, int]) -> bool:
     """Whether another size would win if its profit grew in step with the capacity that it lost."""
     net, gain = finished(cases, _NET), finished(cases, "storage_operating_profit")
-    scenarios = scenarios_of(cases).transpose(*net.dims).values
-    lost = np.reshape([capacity_lost(case)[0] if case else 0 for case in scenarios.flat], net.shape)
+    done = Cases(cases)
+    lost = done.spread(done.capacity_lost().max(axis=1))
     hoped = net + np.abs(gain) * lost / np.maximum(1 - lost, 0.01)
     if best:
         hoped[best] = -math.inf
