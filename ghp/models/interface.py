@@ -27,6 +27,7 @@ class Assessment:
     bytes_by_remedy: Mapping[str, int]  # its memory, by what would shrink that part
     variables: Mapping[str, Variable]  # the figures that it yields
     sizes: dict[str, int]  # of their dimensions
+    settled: Mapping[str, float] = field(default_factory=dict)  # what keys that may be `auto` come to
 
     @property
     def memory_bytes(self) -> int:
@@ -39,6 +40,18 @@ class Assessment:
                 f"this case needs about {_gigabytes(self.memory_bytes)} of memory, but "
                 f"{_gigabytes(available_bytes)} is available. To shrink it, {remedy}."
             )
+
+
+@dataclass(frozen=True, eq=False)
+class ActionMaps:
+    """One day's best action. Each flow is in MWh by [stock, price]; one that cannot occur is left out."""
+
+    fixed: Mapping[str, float]  # the rest of the state
+    stocks: Floats  # MWh in the morning
+    electricity_prices: Floats
+    by_electricity: Mapping[str, Floats]
+    hydrogen_prices: Floats
+    by_hydrogen: Mapping[str, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +68,10 @@ class Policy:
     def values_after(self, day: int) -> Floats:
         """Expected later profit in EUR at the end of `day`, counted from 1. Stock is the last axis."""
         raise NotImplementedError
+
+    def action_maps(self, day: int, *fixed: float | None) -> ActionMaps | None:
+        """At this production, PPA debt, electricity and hydrogen price. None where a day has many prices."""
+        return None
 
 
 class Model(Protocol):

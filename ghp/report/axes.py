@@ -1,5 +1,6 @@
 """What tells the cases of a Dataset apart, in the words and colours that figures and tables use."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +10,12 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ghp.errors import InputError, did_you_mean
+from ghp.models.arrays import Floats
 from ghp.report.figures.style import NEUTRAL, setting_colours, title_of
 from ghp.report.origin import shared_options
 from ghp.report.sections import CannotDraw
 from ghp.scenario.labels import natural_order, paper_spelling
-from ghp.store.cases import DONE, FAILED, case_dims
+from ghp.store.cases import DONE, FAILED, PENDING, case_dims
 
 LONGEST_LABEL = 36
 _BLANK = "default"  # an empty cell in a table of cases
@@ -52,7 +54,7 @@ def tidy(results: xr.Dataset) -> xr.Dataset:
             f"variables. This {type(results).__name__} is none."
         )
     if "status" not in results.variables:
-        results = results.assign(status=xr.where(results["expected_profit"].notnull(), DONE, "pending"))  # type: ignore[no-untyped-call]
+        results = results.assign(status=xr.where(results["expected_profit"].notnull(), DONE, PENDING))  # type: ignore[no-untyped-call]
     if not results["status"].size:
         raise CannotDraw("this selection holds no case.")
     results = results.assign(status=results["status"].compute())
@@ -85,6 +87,11 @@ def finished(results: xr.Dataset, variable: str) -> xr.DataArray:
     data = results[variable].compute()
     masked = data.where(results["status"] == DONE).assign_attrs(data.attrs)
     return masked.transpose(*case_dims(results), ...)
+
+
+def each_case(results: xr.Dataset, variable: str) -> Floats:
+    """A value for each case in the order of `ravel`."""
+    return finished(results, variable).values.ravel()
 
 
 def columns_of(results: xr.Dataset) -> list[Axis]:
@@ -153,6 +160,10 @@ def _per_case(results: xr.Dataset, coordinate: str, otherwise: str) -> list[str]
     return [str(text) for text in spread.values.ravel()]
 
 
+def combinations(axes: Sequence[Axis]) -> int:
+    return math.prod(axis.size for axis in axes)
+
+
 def slices(results: xr.Dataset, axes: Sequence[Axis]) -> Iterator[tuple[list[str], xr.Dataset]]:
     """Each combination of these axes' values: what it is called, and its cases."""
     for places in np.ndindex(*(axis.size for axis in axes)):
@@ -169,11 +180,14 @@ def selection_of(results: xr.Dataset) -> str:
     return " · ".join(_axis(coord, "").says(0) for coord in chosen)
 
 
+def status_counts(results: xr.Dataset) -> dict[str, int]:
+    counts = {word: int((results["status"] == word).sum()) for word in (DONE, PENDING, FAILED)}
+    return {word: count for word, count in counts.items() if count}
+
+
 def unfinished_note(results: xr.Dataset) -> str:
-    status = results["status"].values
-    failed, waiting = int((status == FAILED).sum()), int(((status != FAILED) & (status != DONE)).sum())
-    counts = [f"{count:,} {word}" for count, word in ((waiting, "pending"), (failed, "failed")) if count]
-    return f"Not drawn: {' and '.join(counts)} of {status.size:,} cases." if counts else ""
+    counts = [f"{count:,} {word}" for word, count in status_counts(results).items() if word != DONE]
+    return f"Not drawn: {' and '.join(counts)} of {results['status'].size:,} cases." if counts else ""
 
 
 def shortened(labels: Sequence[str], longest: int = LONGEST_LABEL) -> list[str]:

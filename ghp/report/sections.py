@@ -1,6 +1,6 @@
 """What a module contributes to the report. All text is plain: the page escapes it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
@@ -18,6 +18,10 @@ class Table:
     rows: Sequence[Sequence[str]]
     caption: str = ""
     text_columns: int = 1  # the columns after these hold numbers
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Sequence[str]], caption: str = "", text_columns: int = 1) -> "Table":
+        return cls(list(columns), list(zip(*columns.values(), strict=True)), caption, text_columns)
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ def assess(scenario: Scenario) -> Assessment:
         + _SECONDS_PER_SIMULATED_DAY * layout.days * years * simulation.replications,
         sizes=result_sizes(scenario, steps),
         variables=variables_of(scenario),
+        settled={"grid.tank_steps_per_unit": steps.per_unit},
     )
 
 

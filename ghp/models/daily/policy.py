@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 
 from ghp.errors import InputError
 from ghp.models.arrays import Floats
+from ghp.models.daily.action_maps import action_maps
 from ghp.models.daily.induction import Induction
 from ghp.models.daily.lattice.building import Lattice
 from ghp.models.horizon_end import settle
-from ghp.models.interface import Figures, Policy
+from ghp.models.interface import ActionMaps, Figures, Policy
 from ghp.models.machine import usable_cores
 
 
@@ -38,6 +39,9 @@ class DailyPolicy(Policy):
         with self.induction.evenings(segment) as evenings:
             values: Floats = evenings[index, :, :, :debts, : self.lattice.steps.tank + 1].copy()
         return values
+
+    def action_maps(self, day: int, *fixed: float | None) -> ActionMaps:
+        return action_maps(self.lattice, day, self.values_after(day), *fixed)
 
 
 def solve_lattice(lattice: Lattice, threads: int | None = None) -> DailyPolicy:

@@ -19,6 +19,8 @@ from ghp.report.axes import (
     case_colours,
     case_labels,
     columns_of,
+    combinations,
+    each_case,
     finished,
     settings_of,
     shortened,
@@ -54,15 +56,20 @@ def plot_results(results: xr.Dataset, variable: str = "expected_profit") -> Figu
     else:
         draw, drawn = _bars, labelled[:1]
     facets = [axis for axis in axes if axis not in drawn]
-    too_wide = math.prod(axis.size for axis in facets) > MOST_FACETS
-    if too_wide or any(axis.size > MOST_BARS or axis.dim == "sample" for axis in labelled):
+    if combinations(facets) > MOST_FACETS or any(
+        axis.size > MOST_BARS or axis.dim == "sample" for axis in labelled
+    ):
         return _dots(results, data)
     return draw(results, data, drawn, facets)
 
 
 def facet_grid(facets: Sequence[Axis]) -> tuple[int, int]:
     """Rows and columns of panels. A second axis of few values gets the columns."""
-    count = math.prod(axis.size for axis in facets)
+    if (count := combinations(facets)) > MOST_FACETS:
+        names = " and ".join(axis.name for axis in facets)
+        raise CannotDraw(
+            f"{names} would take {count} panels, but there is room for {MOST_FACETS}. Select fewer values."
+        )
     columns = (
         facets[-1].size if len(facets) > 1 and facets[-1].size <= 3 else 2 if count == 4 else min(count, 3)
     )
@@ -100,7 +107,7 @@ def _bars(results: xr.Dataset, data: xr.DataArray, drawn: list[Axis], facets: li
     decimals = style.decimals_for(data.values)
     all_texts = [style.number(value, decimals) for value in data.values.ravel()]
     for panel, cases in facet_panels(figure, results, facets, style.title_of(data.attrs, data.name), heading):
-        values = finished(cases, str(data.name)).values.ravel()
+        values = each_case(cases, str(data.name))
         marks.draw_bars(panel, cases, values, [style.number(value, decimals) for value in values])
         marks.label_rows(panel, labels)
         marks.make_room(panel, data.values.ravel(), all_texts, marks.panel_inches(labels, columns))
@@ -113,9 +120,18 @@ def _lines(results: xr.Dataset, data: xr.DataArray, drawn: list[Axis], facets: l
     title = style.title_of(data.attrs, data.name)
     for panel, cases in facet_panels(figure, results, facets, drawn[0].title, title):
         entries = marks.draw_lines(panel, cases, drawn[0], str(data.name))
-    if entries:
-        style.add_legend(figure, entries, drawn[1].title)
+    style.add_legend(figure, entries, drawn[-1].title)
     return marks.finish(figure, results)
+
+
+def lines_side_by_side(results: xr.Dataset, along: Axis, variables: Sequence[str]) -> Figure:
+    """A panel for each variable, two in a row."""
+    figure = style.new_figure(2.6 + 1.9 * math.ceil(len(variables) / 2))
+    for panel, variable in zip(style.new_panels(figure, len(variables), 2), variables, strict=True):
+        entries = marks.draw_lines(panel, results, along, variable)
+        marks.name_axes(panel, along.title, style.title_of(results[variable].attrs))
+    style.add_legend(figure, entries, marks.series_title(results, along))
+    return figure
 
 
 def _heatmaps(results: xr.Dataset, data: xr.DataArray, drawn: list[Axis], facets: list[Axis]) -> Figure:

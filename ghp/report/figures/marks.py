@@ -77,6 +77,11 @@ def name_axis(axis: PanelAxis, title: str, width: int = 40) -> None:
     axis.set_label_text(escape("\n".join(lines if len(lines) <= 4 else [*lines[:3], "…"])), fontsize=9.5)
 
 
+def name_axes(panel: Axes, x_title: str, y_title: str) -> None:
+    name_axis(panel.xaxis, x_title, 80)
+    name_axis(panel.yaxis, y_title, 30)
+
+
 def label_rows(panel: Axes, labels: Sequence[str]) -> None:
     """One row for each label, from the top down."""
     every = math.ceil(len(labels) / MOST_BARS)
@@ -180,7 +185,7 @@ def draw_lines(panel: Axes, results: xr.Dataset, along: Axis, variable: str) -> 
         for series in series_of(results, along)
     }
     scale_x(panel, along)
-    return {label: line for label, line in entries.items() if label}
+    return entries
 
 
 def scale_x(panel: Axes, along: Axis) -> None:

@@ -1,19 +1,17 @@
 """Where profit comes from, and how it spreads over the simulated years."""
 
-import math
-
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ghp.models.arrays import Floats
-from ghp.report.axes import Axis, axes_of, case_colours, case_labels, finished, tidy
+from ghp.report.axes import Axis, axes_of, case_colours, case_labels, combinations, each_case, finished, tidy
 from ghp.report.figures import marks, style
-from ghp.report.figures.general import MOST_FACETS, facet_figure, facet_panels
-from ghp.report.figures.marks import MOST_BARS, name_axis
+from ghp.report.figures.general import MOST_FACETS, facet_figure, facet_panels, lines_side_by_side
+from ghp.report.figures.marks import MOST_BARS, name_axes
 from ghp.report.figures.style import number
 from ghp.report.sections import CannotDraw
 from ghp.store.cases import DONE
@@ -50,28 +48,19 @@ def plot_profit_parts(results: xr.Dataset) -> Figure:
 
 
 def _part_lines(results: xr.Dataset, along: Axis) -> Figure:
-    figure = style.new_figure(6.4)
-    panels = style.new_panels(figure, len(_PARTS), 2)
-    for panel, part in zip(panels, _PARTS, strict=True):
-        entries = marks.draw_lines(panel, results, along, part)
-        name_axis(panel.xaxis, along.title)
-        name_axis(panel.yaxis, style.title_of(results[part].attrs))
+    figure = lines_side_by_side(results, along, _PARTS)
+    total, *parts = figure.axes
     # A flat part, such as the PPA's, would otherwise show its sampling noise as a trend.
-    least = 0.1 * float(np.ptp(panels[0].get_ylim()))
-    for panel in panels[1:]:
+    least = 0.1 * float(np.ptp(total.get_ylim()))
+    for panel in parts:
         low, high = panel.get_ylim()
         if high - low < least:
             panel.set_ylim((low + high - least) / 2, (low + high + least) / 2)
-    if entries:
-        style.add_legend(figure, entries, marks.series_title(results, along))
     return figure
 
 
 def _prices(results: xr.Dataset) -> list[list[str]]:
     """For hydrogen, the PPA and the market: each case's mean prices in words."""
-
-    def values(variable: str) -> Floats:
-        return finished(results, variable).values.ravel()
 
     def priced(*prices: Floats) -> list[str]:
         return [
@@ -79,11 +68,11 @@ def _prices(results: xr.Dataset) -> list[list[str]]:
             for own in zip(*prices, strict=True)
         ]
 
-    delivered = values("energy_delivered")
+    delivered = each_case(results, "energy_delivered")
     return [
-        priced(values("price_hydrogen_sold")),
-        priced(values("profit_ppa") / np.where(delivered > 0, delivered, np.nan)),
-        priced(values("price_electricity_sold"), values("price_electricity_bought")),
+        priced(each_case(results, "price_hydrogen_sold")),
+        priced(each_case(results, "profit_ppa") / np.where(delivered > 0, delivered, np.nan)),
+        priced(*(each_case(results, f"price_electricity_{way}") for way in ("sold", "bought"))),
     ]
 
 
@@ -103,12 +92,12 @@ def _parts_of_one(case: xr.Dataset) -> Figure:
         marks.write_after(panel, max(values[row], 0), row, text)
     marks.label_rows(panel, labels)
     marks.make_room(panel, values, texts, marks.panel_inches(labels, 1))
-    name_axis(panel.xaxis, _PROFIT)
+    name_axes(panel, _PROFIT, "")
     return figure
 
 
 def _part_bars(results: xr.Dataset) -> Figure:
-    values = {part: finished(results, part).values.ravel() for part in _PARTS}
+    values = {part: each_case(results, part) for part in _PARTS}
     prices = [[""] * results["status"].size, *_prices(results)]
     texts = [
         [price or number(value) for price, value in zip(priced, values[part], strict=True)]
@@ -123,8 +112,7 @@ def _part_bars(results: xr.Dataset) -> Figure:
         marks.draw_bars(panel, results, values[part], written)
         marks.label_rows(panel, labels)
         marks.make_room(panel, values[part], written, marks.panel_inches(labels, columns))
-        name_axis(panel.xaxis, style.title_of(results[part].attrs))
-        name_axis(panel.yaxis, "" if place % columns else heading, 30)
+        name_axes(panel, style.title_of(results[part].attrs), "" if place % columns else heading)
     return figure
 
 
@@ -135,26 +123,35 @@ def plot_profit_spread(results: xr.Dataset) -> Figure:
     axes = axes_of(results)
     numeric = sorted((axis for axis in axes if axis.numeric), key=lambda axis: axis.size)
     facets = [axis for axis in axes if axis not in numeric[-1:]]
-    banded = numeric and math.prod(axis.size for axis in facets) <= MOST_FACETS
+    banded = numeric and combinations(facets) <= MOST_FACETS
     if results["status"].size <= MOST_BARS and not (banded and numeric[-1].size >= _FEWEST_FOR_BANDS):
         return _ranges(results)
     if banded:
         figure = facet_figure(facets)
         for panel, cases in facet_panels(figure, results, facets, numeric[-1].title, _PROFIT):
-            x, colour = numeric[-1].values, case_colours(cases)[0]
-            p05, p10, mean, p90, p95 = _spread(cases)
-            panel.fill_between(x, p05, p95, color=colour, alpha=0.25, linewidth=0)
-            panel.fill_between(x, p10, p90, color=colour, alpha=0.35, linewidth=0)
-            marks.draw_line(panel, x, mean, marks.Series("", cases, colour, "."))
+            _draw_bands(panel, numeric[-1].values, _spread(cases), case_colours(cases)[0])
             marks.scale_x(panel, numeric[-1])
-        note = "The line is the expected profit. The bands span the 5% to 95% and 10% to 90% quantiles."
-        return marks.finish(figure, results, note)
-    return _ranked(results)
+    else:
+        figure, spread = style.new_figure(), _spread(results)
+        (panel,) = style.new_panels(figure)
+        ranked = np.argsort(-spread[2])[: np.isfinite(spread[2]).sum()]
+        _draw_bands(panel, np.arange(1, len(ranked) + 1, dtype=np.float64), spread[:, ranked], style.NEUTRAL)
+        style.plain_numbers(panel.xaxis, whole=True)
+        name_axes(panel, "Cases, from the highest expected profit to the lowest", _PROFIT)
+    note = "The line is the expected profit. The bands span the 5% to 95% and 10% to 90% quantiles."
+    return marks.finish(figure, results, note)
 
 
-def _spread(cases: xr.Dataset) -> list[Floats]:
+def _draw_bands(panel: Axes, x: Floats, spread: Floats, colour: str) -> None:
+    p05, p10, mean, p90, p95 = spread
+    for low, high, alpha in ((p05, p95, 0.25), (p10, p90, 0.35)):
+        panel.fill_between(x, low, high, color=colour, alpha=alpha, linewidth=0, rasterized=len(x) > 300)
+    panel.plot(x, mean, color=colour, marker="." if len(x) < 50 else "")
+
+
+def _spread(cases: xr.Dataset) -> Floats:
     names = ("profit_p05", "profit_p10", "expected_profit", "profit_p90", "profit_p95")
-    return [finished(cases, name).values.ravel() for name in names]
+    return np.array([each_case(cases, name) for name in names])
 
 
 def _ranges(results: xr.Dataset) -> Figure:
@@ -163,7 +160,7 @@ def _ranges(results: xr.Dataset) -> Figure:
     (panel,) = style.new_panels(figure)
     rows, colours = np.arange(len(labels)), case_colours(results)
     p05, p10, mean, p90, p95 = _spread(results)
-    worst = finished(results, "profit_worst_5_percent").values.ravel()
+    worst = each_case(results, "profit_worst_5_percent")
     panel.hlines(rows, p05, p95, colors=colours, linewidth=1.5)
     panel.hlines(rows, p10, p90, colors=colours, linewidth=8)
     entries: dict[str, Artist] = {
@@ -176,29 +173,6 @@ def _ranges(results: xr.Dataset) -> Figure:
         if status != DONE:
             marks.write_after(panel, panel.get_xlim()[0], row, str(status))
     marks.label_rows(panel, labels)
-    name_axis(panel.xaxis, _PROFIT)
-    name_axis(panel.yaxis, heading, 30)
-    style.add_legend(figure, entries)
-    return marks.finish(figure, results)
-
-
-def _ranked(results: xr.Dataset) -> Figure:
-    figure = style.new_figure()
-    (panel,) = style.new_panels(figure)
-    spread = np.array(_spread(results))
-    spread = spread[:, np.isfinite(spread[2])]
-    p05, p10, mean, p90, p95 = spread[:, np.argsort(-spread[2])]
-    ranks = np.arange(len(mean)) + 1
-    entries: dict[str, Artist] = {
-        "Expected": panel.plot(ranks, mean, color=style.INK, marker="." if len(mean) < 50 else "")[0]
-    }
-    for label, low, high, colour in (("5% to 95%", p05, p95, "#c2dded"), ("10% to 90%", p10, p90, "#73b1d5")):
-        panel.fill_between(
-            ranks, low, high, step="mid", color=colour, linewidth=0, rasterized=len(mean) > 300
-        )
-        entries[label] = Patch(color=colour)
-    style.plain_numbers(panel.xaxis, whole=True)
-    name_axis(panel.xaxis, "Cases, from the highest expected profit to the lowest", 80)
-    name_axis(panel.yaxis, _PROFIT)
+    name_axes(panel, _PROFIT, heading)
     style.add_legend(figure, entries)
     return marks.finish(figure, results)

@@ -45,8 +45,7 @@ def _means(results: xr.Dataset) -> Figure:
             mean = finished(series.cases, "mean_stock").values
             entries[series.label] = marks.draw_line(panel, results["day"].values, mean, series)
         style.plain_numbers(panel.xaxis, whole=True)
-    if lined:
-        style.add_legend(figure, entries, lined[0].title)
+    style.add_legend(figure, entries, "".join(axis.title for axis in lined))
     return marks.finish(figure, results)
 
 

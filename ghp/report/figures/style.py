@@ -87,7 +87,9 @@ def plain_numbers(axis: Axis, whole: bool = False) -> None:
 
 
 def add_legend(figure: Figure, entries: Mapping[str, Artist], title: str = "") -> None:
-    """A legend beside the panels, where it covers nothing. The labels are plain text."""
+    """A legend beside the panels, where it covers nothing. Marks without a label are left out."""
+    if not (entries := {label: mark for label, mark in entries.items() if label}):
+        return
     figure.legend(
         list(entries.values()),
         [escape(label) for label in entries],

@@ -9,9 +9,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ghp.models.arrays import Floats, Ints
-from ghp.report.axes import Axis, axes_of, by_case, columns_of, finished, shortened, slices, tidy
+from ghp.report.axes import (
+    Axis,
+    axes_of,
+    by_case,
+    columns_of,
+    each_case,
+    shortened,
+    slices,
+    tidy,
+)
 from ghp.report.figures import marks, style
-from ghp.report.figures.general import MOST_FACETS, facet_figure, facet_panels
+from ghp.report.figures.general import facet_figure, facet_panels
 from ghp.report.sections import CannotDraw, Table
 
 _EXPECTED, _WORST = "expected_profit", "profit_worst_5_percent"
@@ -87,13 +96,11 @@ def _split(results: xr.Dataset) -> tuple[list[Axis], list[Axis]]:
         raise CannotDraw("these results sweep neither ppa.volume_mwh nor offtake.volume_mwh.")
     marks.require_values(results, _WORST)
     others = [axis for axis in axes_of(results) if axis.dim not in {term.dim for term in terms}]
-    if (count := math.prod(axis.size for axis in others)) > MOST_FACETS:
-        raise CannotDraw(f"the other axes would take {count} panels, but there is room for {MOST_FACETS}.")
     return terms, others
 
 
 def _profits(cases: xr.Dataset) -> tuple[Floats, Floats]:
-    return finished(cases, _EXPECTED).values.ravel(), finished(cases, _WORST).values.ravel()
+    return each_case(cases, _EXPECTED), each_case(cases, _WORST)
 
 
 def _coloured_axis(terms: list[Axis]) -> Axis | None:
@@ -113,7 +120,7 @@ def _draw_contracts(panel: Axes, cases: xr.Dataset, terms: list[Axis]) -> dict[s
         expected, worst = _profits(series.cases)
         entries[series.label] = marks.draw_line(panel, worst, expected, series)
         panel.plot(worst[0], expected[0], series.marker, color=series.colour, markerfacecolor="white")
-    return {label: line for label, line in entries.items() if label}
+    return entries
 
 
 def _draw_frontier(panel: Axes, cases: xr.Dataset, numbered: bool) -> dict[str, Artist]:

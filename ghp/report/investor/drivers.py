@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ghp.analysis.sensitivity import CONFIDENCE
 from ghp.report.axes import Axis, axes_of, slices, spelled
 from ghp.report.figures import marks, style
-from ghp.report.figures.general import MOST_FACETS, facet_grid
+from ghp.report.figures.general import facet_grid, facet_panels
 from ghp.report.sections import CannotDraw, Table
 from ghp.scenario.overrides import scenario_key
 from ghp.scenario.schema import KEYS
@@ -22,15 +22,12 @@ _ORDERS = {"total_order": "Total", "first_order": "First-order"}
 def plot_drivers(indices: xr.Dataset) -> Figure:
     """Keys by total Sobol index, with first-order indices and intervals. Takes `ghp.sobol_indices`."""
     facets = _crossed_axes(indices)
-    if (count := math.prod(axis.size for axis in facets)) > MOST_FACETS:
-        raise CannotDraw(f"the crossed axes would take {count} panels, but there is room for {MOST_FACETS}.")
     indices = _ranked(indices)
     labels = [f"{name}\n{span}" for name, span in _names(indices)]
     rows, columns = facet_grid(facets)
     figure = style.new_figure(rows * (0.42 * len(labels) + 0.3 * len(facets)) + 1.4)
-    panels = style.new_panels(figure, count, columns, sharex=True, sharey=True)
     entries: dict[str, Artist] = {}
-    for place, (panel, (names, part)) in enumerate(zip(panels, slices(indices, facets), strict=True)):
+    for panel, part in facet_panels(figure, indices, facets, "Share of the variance", ""):
         for (order, title), shift, colour in zip(
             _ORDERS.items(), (-0.19, 0.19), style.OTHER_COLOURS, strict=False
         ):
@@ -42,9 +39,8 @@ def plot_drivers(indices: xr.Dataset) -> Figure:
         panel.axvline(0, color=style.INK, linewidth=0.8)
         panel.use_sticky_edges = False
         marks.label_rows(panel, labels)
-        marks.set_title(panel, *names, _spread(part), width=72 // columns)
-        if place + columns >= count:
-            marks.name_axis(panel.xaxis, "Share of the variance")
+        above = panel.get_title("left").replace(r"\$", "$").splitlines()
+        marks.set_title(panel, *above, _spread(part), width=72 // columns)
     figure.suptitle(style.escape(indices.attrs["long_name"]), fontsize=10)
     style.add_legend(figure, entries, "Sobol index")
     style.add_note(figure, f"Lines are {_confidence(indices)}")

@@ -5,7 +5,7 @@ and raises CannotDraw where the results lack what it needs.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -37,20 +37,16 @@ STUDIES: dict[str, Builder] = {
 
 
 def sections_of(results: xr.Dataset) -> list[Section]:
-    before, after = (_failures, _figures), (_spread, _results, _assumptions, _origin)
-    return [*_built(results, before), *investor_sections(results), *_built(results, after)]
-
-
-def _built(results: xr.Dataset, builders: Sequence[Builder]) -> list[Section]:
-    sections = []
-    for build in builders:
+    sections: list[Section] = []
+    for build in (_failures, _figures, investor_sections, _spread, _results, _assumptions, _origin):
         with suppress(CannotDraw):
-            sections.append(build(results))
-    return [section for section in sections if section]
+            built = build(results) or []
+            sections += built if isinstance(built, list) else [built]
+    return sections
 
 
 def _failures(results: xr.Dataset) -> Section | None:
-    if not (results["status"] == FAILED).any():
+    if "error" not in results or not (results["status"] == FAILED).any():
         return None
     return Section("Failed cases", ["The same command again retries them."], tables=[failures_table(results)])
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ghp.models.arrays import Ints
-from ghp.report.axes import by_case, columns_of, finished, shortened
+from ghp.report.axes import by_case, columns_of, each_case, finished, shortened
 from ghp.report.figures.style import decimals_for, number, title_of
 from ghp.report.sections import Table
 from ghp.store.cases import DONE, FAILED
@@ -43,7 +43,7 @@ def results_table(results: xr.Dataset, variables: Sequence[str] = PROFITS) -> Ta
     shown: Ints = np.arange(status.size)
     caption = ""
     if status.size > MOST_ROWS:
-        profits = finished(results, "expected_profit").values.ravel()
+        profits = each_case(results, "expected_profit")
         shown = np.argsort(-profits, kind="stable")[: min(_ROWS_OF_MANY, int((status == DONE).sum()))]
         caption = (
             f"The {len(shown):,} cases with the highest expected profit, of {status.size:,}. "
@@ -51,15 +51,13 @@ def results_table(results: xr.Dataset, variables: Sequence[str] = PROFITS) -> Ta
         )
     cells = _case_columns(results, shown)
     if (status[shown] != DONE).any():
-        cells.append(("Status", [str(word) for word in status[shown]]))
+        cells["Status"] = [str(word) for word in status[shown]]
     text_columns = len(cells)
     for variable in variables:
-        if variable in results and np.isfinite(values := finished(results, variable).values.ravel()).any():
+        if variable in results and np.isfinite(values := each_case(results, variable)).any():
             decimals = 2 if variable.startswith("p_") else decimals_for(values) if "price" in variable else 0
-            texts = [number(value, decimals) for value in values[shown]]
-            cells.append((title_of(results[variable].attrs, variable), texts))
-    rows = list(zip(*(column for _, column in cells), strict=True))
-    return Table([title for title, _ in cells], rows, caption, text_columns)
+            cells[title_of(results[variable].attrs, variable)] = [number(v, decimals) for v in values[shown]]
+    return Table.of(cells, caption, text_columns)
 
 
 def figures_table(case: xr.Dataset) -> Table:
@@ -75,25 +73,19 @@ def figures_table(case: xr.Dataset) -> Table:
 def failures_table(results: xr.Dataset) -> Table:
     """Each error once, with its count and its first case."""
     failed = np.flatnonzero(results["status"].values.ravel() == FAILED)
-    stored = (
-        results["error"].transpose(*results["status"].dims).values.ravel() if "error" in results else None
-    )
-    errors = [str(stored[place]) if stored is not None else "" for place in failed]
+    errors = results["error"].transpose(*results["status"].dims).values.ravel()[failed].tolist()
     counts = Counter(errors)
     common = counts.most_common(_MOST_ERRORS)
     cells = _case_columns(results, failed[[errors.index(error) for error, _ in common]])
-    cells += [("Error", [error for error, _ in common]), ("Cases", [f"{count:,}" for _, count in common])]
+    cells |= {"Error": [error for error, _ in common], "Cases": [f"{count:,}" for _, count in common]}
     more = f" {len(counts) - len(common):,} rarer errors are not shown." if len(counts) > len(common) else ""
-    return Table(
-        [title for title, _ in cells],
-        list(zip(*(column for _, column in cells), strict=True)),
-        f"Each error stands once, beside the first case that met it.{more}",
-        len(cells) - 1,
+    return Table.of(
+        cells, f"Each error stands once, beside the first case that met it.{more}", len(cells) - 1
     )
 
 
-def _case_columns(results: xr.Dataset, places: Ints) -> list[tuple[str, list[str]]]:
-    return [
-        (column.title, by_case(results, column, shortened(column.labels, 120))[places].tolist())
+def _case_columns(results: xr.Dataset, places: Ints) -> dict[str, list[str]]:
+    return {
+        column.title: by_case(results, column, shortened(column.labels, 120))[places].tolist()
         for column in columns_of(results)
-    ]
+    }

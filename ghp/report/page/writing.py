@@ -13,9 +13,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ghp.errors import InputError, warn
-from ghp.report.axes import axes_of, selection_of, tidy
+from ghp.report.axes import axes_of, selection_of, status_counts, tidy
 from ghp.report.page.contents import sections_of
-from ghp.store.cases import DONE, FAILED
+from ghp.wording import counted
 
 # The same results then give the same bytes, whatever the user's matplotlibrc says.
 _STYLE = ["default", {"svg.hashsalt": "ghp"}]
@@ -24,7 +24,9 @@ _DPI = 150
 
 def write_report(results: xr.Dataset, output: str | Path) -> Path:
     """Write the page to `output`, and each figure as PNG and SVG to the folder `<its stem>_figures`."""
-    page = checked_output(output)
+    page = Path(output).expanduser()
+    if page.suffix.lower() not in (".html", ".htm") or page.is_dir():
+        raise InputError(f"the report's file is {output}, but must be a file whose name ends in .html.")
     results = tidy(results)
     with matplotlib.style.context(_STYLE), warnings.catch_warnings(record=True) as caught:  # type: ignore[arg-type]
         warnings.filterwarnings("always", "Glyph")
@@ -43,13 +45,6 @@ def write_report(results: xr.Dataset, output: str | Path) -> Path:
         _save(page, html, images)
     except OSError as error:
         raise InputError(f"cannot write {error.filename or page}: {error.strerror}.") from None
-    return page
-
-
-def checked_output(output: str | Path) -> Path:
-    page = Path(output).expanduser()
-    if page.suffix.lower() not in (".html", ".htm") or page.is_dir():
-        raise InputError(f"the report's file is {output}, but must be a file whose name ends in .html.")
     return page
 
 
@@ -95,13 +90,11 @@ def _title(results: xr.Dataset) -> str:
 
 
 def _summary(results: xr.Dataset) -> str:
-    status = results["status"].values
-    done, failed = int((status == DONE).sum()), int((status == FAILED).sum())
-    counts = {"done": done, "pending": status.size - done - failed, "failed": failed}
-    progress = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
+    counts = status_counts(results)
+    progress = ", ".join(f"{count:,} {word}" for word, count in counts.items())
     axes = " × ".join(f"{axis.name} ({axis.size:,})" for axis in axes_of(results))
     sentences = [
-        f"{status.size:,} case{'s' * (status.size > 1)}: {progress}",
+        f"{counted(sum(counts.values()), 'case')}: {progress}",
         axes and f"Swept: {axes}",
         selection_of(results),
     ]

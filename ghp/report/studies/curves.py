@@ -12,12 +12,13 @@ from matplotlib.lines import Line2D
 from ghp.models.arrays import Floats
 from ghp.report.axes import Axis, axis_for, finished, settings_of, tidy
 from ghp.report.figures import marks, style
+from ghp.report.figures.general import lines_side_by_side
 from ghp.report.figures.marks import Series, name_axis
 from ghp.report.figures.style import number
 from ghp.report.sections import CannotDraw
 from ghp.scenario.labels import paper_spelling
 from ghp.scenario.schema import KEYS
-from ghp.units import KWH_PER_KG
+from ghp.units import KG_PER_MWH
 
 _PROFIT = "Expected profit (EUR)"
 # Profits this close are equal but for rounding.
@@ -117,25 +118,17 @@ def plot_hydrogen_price(results: xr.Dataset) -> Figure:
     results = tidy(results)
     along, _ = curves_along(results, "hydrogen.mean")
     marks.require_values(results, "hydrogen_sold")
-    figure = style.new_figure()
-    for panel, variable in zip(
-        style.new_panels(figure, 2, 2), ("expected_profit", "hydrogen_sold"), strict=True
-    ):
-        entries = marks.draw_lines(panel, results, along, variable)
+    variables = ("expected_profit", "hydrogen_sold")
+    figure = lines_side_by_side(results, along, variables)
+    for panel, variable in zip(figure.axes, variables, strict=True):
         panel.set_ylim(bottom=min(0, float(finished(results, variable).min())))
-        name_axis(panel.xaxis, along.title)
-        name_axis(panel.yaxis, style.title_of(results[variable].attrs))
-        _second_scale(panel, KWH_PER_KG / 1000, "EUR/kg")
-    if entries:
-        style.add_legend(figure, entries, marks.series_title(results, along))
+        top = panel.secondary_xaxis(
+            "top", (lambda x: np.divide(x, KG_PER_MWH), lambda x: np.multiply(x, KG_PER_MWH))
+        )
+        style.plain_numbers(top.xaxis)
+        top.tick_params(labelsize=style.SMALL)
+        name_axis(top.xaxis, "EUR/kg")
     return marks.finish(figure, results)
-
-
-def _second_scale(panel: Axes, factor: float, title: str) -> None:
-    top = panel.secondary_xaxis("top", (lambda x: np.multiply(x, factor), lambda x: np.divide(x, factor)))
-    style.plain_numbers(top.xaxis)
-    top.tick_params(labelsize=style.SMALL)
-    name_axis(top.xaxis, title)
 
 
 def plot_ppa_size(results: xr.Dataset) -> Figure:
@@ -153,15 +146,11 @@ def plot_ppa_size(results: xr.Dataset) -> Figure:
             label = f"{label}{': ' * bool(label)}{along.labels[best]} MWh{edge}"
         entries[label] = marks.draw_line(panel, curve.x, curve.profit, curve.series)
     marks.scale_x(panel, along)
-    name_axis(panel.xaxis, along.title)
-    name_axis(panel.yaxis, _PROFIT)
-    notes = []
+    marks.name_axes(panel, along.title, _PROFIT)
     if any(curve.complete for curve in curves):
         entries["Best volume"] = Line2D([], [], color=style.INK, marker="*", markersize=10, linewidth=0)
-    if any(label.endswith("(edge)") for label in entries):
-        notes.append("Where the best volume is at the edge of the sweep, a better one may lie beyond.")
-    if not all(curve.complete for curve in curves):
-        notes.append("A line that lacks a case has no star.")
-    if entries := {label: line for label, line in entries.items() if label}:
-        style.add_legend(figure, entries, marks.series_title(results, along))
-    return marks.finish(figure, results, *notes)
+    style.add_legend(figure, entries, marks.series_title(results, along))
+    at_edge = any(label.endswith("(edge)") for label in entries)
+    beyond = "Where the best volume is at the edge of the sweep, a better one may lie beyond." * at_edge
+    lacking = "A line that lacks a case has no star." * (not all(curve.complete for curve in curves))
+    return marks.finish(figure, results, beyond, lacking)

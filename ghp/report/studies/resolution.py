@@ -9,7 +9,8 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from ghp.models.daily.lattice.steps import count_steps
+from ghp.errors import InputError
+from ghp.models.solving import assess
 from ghp.report.axes import by_case, case_colours, columns_of, shortened, spelled, tidy
 from ghp.report.figures import marks, style
 from ghp.report.figures.style import number
@@ -148,7 +149,11 @@ def _default_grid() -> dict[str, object]:
 
 def _lattice(scenario: Scenario) -> tuple[dict[str, float], tuple[str, ...]]:
     def sizes(case: Scenario) -> dict[str, float]:
-        return {key: value_of(case, key) for key in _LATTICE} | {_STEPS: count_steps(case).per_unit}
+        typed = {key: value_of(case, key) for key in _LATTICE}
+        try:
+            return typed | ({_STEPS: assess(case).settled[_STEPS]} if typed[_STEPS] == "auto" else {})
+        except (InputError, KeyError):
+            raise CannotDraw("this figure needs cases that can be solved on the default lattice.") from None
 
     own, default = sizes(scenario), sizes(with_values(scenario, _default_grid()))
     moved = [key for key in _LATTICE if not math.isclose(own[key], default[key])]

@@ -1,12 +1,11 @@
 """The report's section for each of the paper's studies."""
 
-import math
 from collections.abc import Callable, Sequence
 
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ghp.report.axes import axes_of, axis_for, slices
+from ghp.report.axes import axes_of, axis_for, combinations, slices
 from ghp.report.figures.marks import series_title
 from ghp.report.figures.profit import plot_profit_parts
 from ghp.report.figures.stock import plot_stock
@@ -29,7 +28,7 @@ STOCK_CAPTION = "Hydrogen in the tank, by day."
 def parts_of(results: xr.Dataset, *keys: str) -> list[tuple[str, xr.Dataset]]:
     """A study that overrides have widened, cut along its further axes into parts with its own keys."""
     further = [axis for axis in axes_of(results) if axis.key not in keys]
-    if math.prod(axis.size for axis in further) > _MOST_PARTS:
+    if combinations(further) > _MOST_PARTS:
         names = " and ".join(axis.name for axis in further)
         raise CannotDraw(f"it would take over {_MOST_PARTS} figures, one for each value of {names}.")
     return [(", ".join(names), cases) for names, cases in slices(results, further)]
@@ -82,10 +81,8 @@ def offtake_price(results: xr.Dataset) -> Section:
 def hydrogen_price(results: xr.Dataset) -> Section:
     caption = "Expected profit, and hydrogen sold, against the mean market price of hydrogen."
     parts = parts_of(results, "setting", "hydrogen.mean")
-    return Section(
-        "The market price of hydrogen",
-        charts=charts_of(parts, plot_hydrogen_price, "hydrogen_price", caption),
-    )
+    charts = charts_of(parts, plot_hydrogen_price, "hydrogen_price", caption)
+    return Section("The market price of hydrogen", charts=charts)
 
 
 def ppa_size(results: xr.Dataset) -> Section:
