@@ -13,9 +13,11 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
 from ghp.errors import InputError
-from ghp.models.arrays import Floats, Ints
+from ghp.models.arrays import Floats
 from ghp.models.daily.lattice.building import Lattice
 from ghp.units import HOURS_PER_DAY
+
+_Rule = tuple[ArrayLike, dict[str, ArrayLike]]
 
 
 class Outlook(NamedTuple):
@@ -94,41 +96,37 @@ class Programme:
         self._cash, upper = np.concatenate(cash), np.concatenate(limits)
         self._bounds = np.column_stack([np.zeros_like(upper), upper])
 
-        equal = _Rows(days)
         making, using = plant.electrolyser_efficiency, 1 / plant.fuel_cell_efficiency
-        self._stock_row = equal.add(0, stock=1, hydrogen_sold=1, electrolysed=-making, generated=using)
-        equal.carry("stock", -1)
-        self._owed_row = equal.add(window * opens, owed=1, delivered=1)
-        equal.carry("owed", opens - 1.0)
-        equal.add(production, delivered=1, sold=1, electrolysed=1, curtailed=1, bought=-1, generated=-1)
-
-        within = _Rows(days)
-        within.add(most_stock, stock=1, hydrogen_sold=1)
-        within.add(cable, delivered=1, sold=1)
-        # Bought power never serves the PPA directly.
-        within.add(production, delivered=1, curtailed=1, generated=-1)
-        # Both machines run only to cover a PPA shortfall. Without this hull of that rule,
-        # the plan would run both flat out to be paid for burning power at negative prices.
-        short_share = np.maximum(1 - production * _inverse(window), 0)
-        per_out = _inverse(most_out)
-        within.add(1, electrolysed=_inverse(most_in), generated=per_out, delivered=-short_share * per_out)
-        self._equal, self._within = equal.system(), within.system()
+        self._equal = _system(
+            days,
+            _rule(0, stock=1, last_stock=-1, hydrogen_sold=1, electrolysed=-making, generated=using),
+            _rule(window * opens, owed=1, last_owed=opens - 1.0, delivered=1),
+            _rule(production, delivered=1, sold=1, electrolysed=1, curtailed=1, bought=-1, generated=-1),
+        )
+        self._opening_rows = [0, days]  # of the stock and of the debt
+        short_share, per_out = np.maximum(1 - production * _inverse(window), 0), _inverse(most_out)
+        self._within = _system(
+            days,
+            _rule(most_stock, stock=1, hydrogen_sold=1),
+            _rule(cable, delivered=1, sold=1),
+            # Bought power never serves the PPA directly.
+            _rule(production, delivered=1, curtailed=1, generated=-1),
+            # Both machines run only to cover a PPA shortfall. Without this hull of that rule,
+            # the plan would run both flat out to be paid for burning power at negative prices.
+            _rule(1, electrolysed=_inverse(most_in), generated=per_out, delivered=-short_share * per_out),
+        )
 
     def solve(self, stock_mwh: float, owed_mwh: float) -> Plan:
         """The best plan from this stock and debt on the first morning."""
         matrix, targets = self._equal[0], self._equal[1].copy()
-        targets[[self._stock_row, self._owed_row]] = stock_mwh, owed_mwh
+        targets[self._opening_rows] = stock_mwh, owed_mwh
         found = linprog(-self._cash, *self._within, matrix, targets, self._bounds, method="highs")
         if not found.success:
             raise InputError(
                 f"the linear program failed ({found.message}) Check the prices and penalties for a typo."
             )
-        return Plan(
-            mwh=dict(zip(_QUANTITIES, found.x.clip(min=0).reshape(len(_QUANTITIES), -1), strict=True)),
-            value=self._fixed_cash - found.fun,
-            per_stock_mwh=-found.eqlin.marginals[self._stock_row],
-            per_owed_mwh=-found.eqlin.marginals[self._owed_row],
-        )
+        mwh = dict(zip(_QUANTITIES, found.x.clip(min=0).reshape(len(_QUANTITIES), -1), strict=True))
+        return Plan(mwh, self._fixed_cash - found.fun, *-found.eqlin.marginals[self._opening_rows])
 
 
 def _inverse(amount: ArrayLike) -> Floats:
@@ -136,35 +134,19 @@ def _inverse(amount: ArrayLike) -> Floats:
     return np.asarray(1 / np.where(np.greater(amount, 0), amount, np.inf))
 
 
-class _Rows:
-    """Collects constraints, a row a day. The columns are each quantity's days."""
+def _rule(target: ArrayLike, **factors: ArrayLike) -> _Rule:
+    """Σ factor × quantity against `target`, on each day. `last_stock` is the stock of the day before."""
+    return target, factors
 
-    def __init__(self, days: int) -> None:
-        self._days = np.arange(days)
-        self._targets: list[float] = []
-        self._entries: list[tuple[Ints, Ints, Floats]] = []
 
-    def add(self, target: ArrayLike, **factors: ArrayLike) -> int:
-        """Add Σ factor × quantity against `target`, and return the first day's row."""
-        first = len(self._targets)
-        self._targets += np.broadcast_to(target, len(self._days)).tolist()
+def _system(days: int, *rules: _Rule) -> tuple[coo_array, Floats]:
+    """A row for each rule and day, and a column for each quantity and day."""
+    entries = []
+    for place, (_, factors) in enumerate(rules):
         for name, factor in factors.items():
-            self._enter(first + self._days, self._columns(name), factor)
-        return first
-
-    def carry(self, name: str, factor: ArrayLike) -> None:
-        """Add the day before's quantity to the latest rows."""
-        rows = len(self._targets) - len(self._days) + self._days
-        self._enter(rows[1:], self._columns(name)[:-1], np.broadcast_to(factor, len(rows))[1:])
-
-    def system(self) -> tuple[coo_array, Floats]:
-        row, column, factor = map(np.concatenate, zip(*self._entries, strict=True))
-        targets = np.array(self._targets, dtype=float)
-        shape = len(targets), len(_QUANTITIES) * len(self._days)
-        return coo_array((factor, (row, column)), shape=shape), targets
-
-    def _columns(self, name: str) -> Ints:
-        return _QUANTITIES.index(name) * len(self._days) + self._days
-
-    def _enter(self, rows: Ints, columns: Ints, factor: ArrayLike) -> None:
-        self._entries.append((rows, columns, np.full(len(rows), factor, dtype=float)))
+            lag, quantity = int(name.startswith("last_")), _QUANTITIES.index(name.removeprefix("last_"))
+            day = np.arange(lag, days)
+            entries.append((place * days + day, quantity * days + day - lag, np.full(days, factor)[day]))
+    row, column, value = map(np.concatenate, zip(*entries, strict=True))
+    targets = np.concatenate([np.full(days, target, dtype=float) for target, _ in rules])
+    return coo_array((value, (row, column)), shape=(len(targets), len(_QUANTITIES) * days)), targets
