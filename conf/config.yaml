@@ -3,6 +3,7 @@ defaults:
   - _self_
   - site: paper_stated
   - setting: null  # The values below are those of A, so a site's own hold until a setting is named.
+  - electrolyser: null
   - cluster: local
 
 store: null
@@ -14,6 +15,8 @@ cases: null
 design: null
 samples: null
 design_seed: 0
+
+model: daily
 
 horizon:
   days: 364
@@ -40,6 +43,17 @@ wind:
 production:
   capacity_factors: null
 
+solar:
+  mw: 0
+
+record:
+  file: null
+  years: null
+  mean_price: null
+  swing: 1
+  production_scale: 1
+  season_days: auto
+
 plant:
   cable_mw: 5
   electrolyser_mw: 5
@@ -49,6 +63,16 @@ plant:
   fuel_cell_efficiency: null
   tank_mwh: null
   initial_stock_mwh: 0
+  import_mw: null
+  min_load: 0
+  curve_load: null
+  curve_efficiency: null
+  start_cost: 0
+  variable_cost: 0
+  tank_kg: null
+  initial_stock_kg: null
+  electrolyser_kwh_per_kg: null
+  variable_cost_per_kg: null
 
 # The paper's AR(1) of Dutch day-ahead prices, 2015-2019. A site replaces what it knows better.
 electricity:
@@ -64,18 +88,33 @@ hydrogen:
   persistence: 0.873
   volatility: 5.551
   max_sale_mwh: null
+  mean_per_kg: null
+  volatility_per_kg: null
+  max_sale_kg: null
 
 offtake:
   volume_electric_mwh: null
   volume_mwh: null
   price: 35
   penalty: 200
+  steady: false
+  volume_kg: null
+  price_per_kg: null
+  penalty_per_kg: null
 
 ppa:
-  volume_mwh: 28.5
+  volume_mwh: 28.5  # 0 under model=hourly
   every_days: 7
   price: 35
   penalty: 200
+  baseload_mw: 0
+  buy_in: true
+
+rfnbo:
+  only: false
+  premium: 0
+  cheap_price: 20
+  premium_per_kg: null
 
 grid:
   unit_mwh: null
@@ -83,6 +122,8 @@ grid:
   electricity_levels: 11
   hydrogen_levels: 11
   production_rounding: unbiased
+  slot_hours: 1
+  tank_steps: auto
 
 simulation:
   replications: 2000

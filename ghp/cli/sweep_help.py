@@ -58,7 +58,7 @@ def config_text(definition: SweepDefinition, resolve: bool) -> str:
     scenario = definition.composer.scenario(values)
     config = definition.composer.config(values | definition.run_values, resolve)
     if resolve:
-        config = config | scenario.model_dump(mode="json")
+        config = config | scenario.model_dump(mode="json", exclude={"record": {"digest"}})
     heading = f"# The first case: {describe(definition.axes, rows)}\n" if rows else ""
     return heading + yaml.dump(config, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=110)
 

@@ -1,5 +1,6 @@
 """Check, solve and simulate a scenario on the model that it names."""
 
+from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, cast
 
@@ -8,6 +9,7 @@ import numpy as np
 from ghp.errors import InputError, warn
 from ghp.models.interface import Assessment, Figures, Model, Policy
 from ghp.models.machine import usable_cores, usable_memory
+from ghp.models.plant_checks import plant_warnings
 from ghp.models.variables import DIMENSIONS
 from ghp.scenario.schema import Scenario
 
@@ -18,11 +20,12 @@ PLUGS = {"daily": "ghp.models.daily.plug"}
 
 
 def model_of(scenario: Scenario) -> Model:
-    return cast(Model, import_module(PLUGS["daily"]))
+    return cast(Model, import_module(PLUGS[scenario.model]))
 
 
 def assess(scenario: Scenario) -> Assessment:
-    return model_of(scenario).assess(scenario)
+    found = model_of(scenario).assess(scenario)
+    return replace(found, warnings=(*found.warnings, *plant_warnings(scenario)))
 
 
 def admit(scenario: Scenario, quiet: bool = False) -> None:
@@ -61,7 +64,11 @@ def simulate(policy: Policy) -> "xr.Dataset":
     found, figures = assess(policy.scenario), _figures(policy)
     return xr.Dataset(
         {
-            name: (about.dims, figures.get(name, about.missing(found.sizes)), about.attrs)
+            name: (
+                about.dims,
+                figures.get(name, np.full([found.sizes[dim] for dim in about.dims], np.nan)),
+                about.attrs,
+            )
             for name, about in found.variables.items()
         },
         coords={

@@ -1,11 +1,7 @@
 """The figures that a case yields: their names, units and dimensions."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from ghp.models.arrays import Floats
 from ghp.scenario.schema import Scenario
 
 # Raise this whenever the same scenario would get other figures, so that stores do not mix the two.
@@ -23,9 +19,6 @@ class Variable:
     @property
     def attrs(self) -> dict[str, str]:
         return {"units": self.units, "long_name": self.long_name}
-
-    def missing(self, sizes: Mapping[str, int]) -> Floats:
-        return np.full([sizes[dim] for dim in self.dims], np.nan)
 
 
 @dataclass(frozen=True)

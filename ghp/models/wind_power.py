@@ -1,12 +1,15 @@
 """The farm's output at a given wind speed."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ghp.models.arrays import Floats
+from ghp.models.arrays import Floats, frozen
 from ghp.scenario.schema import Scenario, Turbine, Wind
+
+_QUANTILES = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,19 @@ def speed_up(turbine: Turbine, wind: Wind) -> float:
 
 def farm_power_mw(scenario: Scenario, speeds_ms: ArrayLike) -> Floats:
     """The whole farm's output at speeds measured at `wind.height_m`. NaN stays NaN."""
-    curve = power_curve(scenario.turbine)
-    at_hub = np.asarray(speeds_ms, dtype=float) * speed_up(scenario.turbine, scenario.wind)
+    return _power_mw(scenario.turbine, scenario.wind, speeds_ms)
+
+
+@lru_cache(maxsize=32)
+def mean_power_mw(turbine: Turbine, wind: Wind) -> Floats:
+    """[month]: the farm's mean output under the Weibull laws."""
+    chances = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+    shapes, scales = np.array(wind.shape)[:, None], np.array(wind.scale)[:, None]
+    return frozen(_power_mw(turbine, wind, scales * (-np.log(chances)) ** (1 / shapes)).mean(axis=1))
+
+
+def _power_mw(turbine: Turbine, wind: Wind, speeds_ms: ArrayLike) -> Floats:
+    curve = power_curve(turbine)
+    at_hub = np.asarray(speeds_ms, dtype=float) * speed_up(turbine, wind)
     one = np.interp(at_hub**curve.exponent, curve.speeds_ms**curve.exponent, curve.powers_mw, left=0, right=0)
-    return np.asarray(scenario.turbine.count * one)
+    return np.asarray(turbine.count * one)

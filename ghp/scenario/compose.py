@@ -24,8 +24,13 @@ from omegaconf.errors import OmegaConfBaseException
 
 from ghp.errors import InputError, warn
 from ghp.scenario.config_files import ConfigFolders, Option
+from ghp.scenario.labels import PAPER_SETTINGS
+from ghp.scenario.model_keys import uses_record
 from ghp.scenario.overrides import check_key, parse_overrides
-from ghp.scenario.schema import Scenario, build_scenario
+from ghp.scenario.records import locate_record
+from ghp.scenario.schema import Scenario, build_scenario, changed_config
+from ghp.scenario.twins import TWIN_OF, replaced_twins
+from ghp.wording import printable
 
 DEFAULT_OPTIONS = {"site": "paper_stated", "setting": "A", "cluster": "local"}
 
@@ -42,7 +47,7 @@ def load_scenario(*overrides: str, config_dir: ConfigDir = None) -> Scenario:
     composer = Composer(config_dir)
     values = _fixed_values(overrides, composer.folders)
     scenario = composer.scenario(values)
-    for message in composer.undone_setting(values, scenario):
+    for message in composer.warnings(values, scenario):
         warn(message)
     return scenario
 
@@ -52,7 +57,8 @@ def keys_set_by(overrides: Sequence[str], config_dir: ConfigDir = None) -> set[s
     composer = Composer(config_dir)
     chosen = _fixed_values(overrides, composer.folders).items()
     options = [composer.option(group, name) for group, name in chosen if name and composer.is_group(group)]
-    return {key for option in options for key in option.keys}
+    keys = {key for option in options for key in option.keys}
+    return keys | {name for pair in TWIN_OF.items() if keys.intersection(pair) for name in pair}
 
 
 def site_provenance(*overrides: str, config_dir: ConfigDir = None) -> dict[str, Any]:
@@ -77,6 +83,7 @@ class Composer:
     def __init__(self, config_dir: ConfigDir = None) -> None:
         self.folders = ConfigFolders(config_dir)
         self._options: dict[tuple[str, str], Option] = {}
+        self._records: dict[str, dict[str, str]] = {}
         self._composed: dict[tuple[tuple[str, str | None], ...], tuple[dict[str, Any], bool]] = {}
 
     def is_group(self, key: str) -> bool:
@@ -94,27 +101,73 @@ class Composer:
             composed = self._compose(dict(choices))
             self._composed[choices] = json.loads(composed), "${" in composed
         config, interpolates = self._composed[choices]
-        for key, value in values.items():
+        for key, value in (dict.fromkeys(replaced_twins(values.keys())) | dict(values)).items():
             if not self.is_group(key):
                 config = _with_value(config, key.split("."), value, key)
                 interpolates |= not isinstance(value, int | float) and "${" in str(value)
+        # The paper's PPA is a default of the daily model alone.
+        if config["model"] != "daily" and self._given("ppa.volume_mwh", values) is None:
+            config = changed_config(config, {"ppa.volume_mwh": 0})
         return _resolved(config) if interpolates and resolve else config
 
     def scenario(self, values: Mapping[str, Any]) -> Scenario:
         config = self.config(values)
         try:
+            if uses_record(config["model"]) and isinstance(file := config["record"]["file"], str):
+                if file not in self._records:
+                    self._records[file] = dict(
+                        zip(("record.file", "record.digest"), locate_record(file), strict=True)
+                    )
+                config = changed_config(config, self._records[file])
             return build_scenario({section: config[section] for section in Scenario.model_fields})
         except InputError as error:
             blamed = str(error).split()[0].rstrip(",")
-            for key, value in values.items():
-                option = self.option(key, value) if self.is_group(key) and value else None
-                if option and blamed in option.keys and blamed not in values:
+            for option in self._chosen(values):
+                if blamed in option.keys and blamed not in values:
                     raise InputError(f"{option.path}: {error}") from None
             raise
 
-    def undone_setting(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:
+    def warnings(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:
+        """What only the overrides and the files tell. A model's own are in its `Assessment`."""
+        undone = self._undone_setting(values, scenario) or self._undone_round_trip(values, scenario)
+        return [*self._warnings_of_fit(values, scenario), *undone]
+
+    def _chosen(self, values: Mapping[str, Any]) -> list[Option]:
+        return [self.option(key, name) for key, name in values.items() if name and self.is_group(key)]
+
+    def _given(self, key: str, values: Mapping[str, Any]) -> Any:
+        """The value that an override or a chosen file gives to this key; else None."""
+        layers = [values, *(option.values for option in self._chosen(values))]
+        return next((layer[key] for layer in layers if key in layer), None)
+
+    def _warnings_of_fit(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:
+        return [
+            f"site={Path(str(values.get('site'))).name}: {printable(str(warning))}"
+            for option in self._chosen(values)
+            for kind in ("warnings", f"{scenario.model}_warnings")
+            for warning in option.provenance.get(kind) or ()
+        ]
+
+    def _undone_round_trip(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:
+        plant = scenario.plant
+        asked, actual = (
+            plant.round_trip_efficiency,
+            plant.electrolyser_efficiency * plant.fuel_cell_efficiency,
+        )
+        if math.isclose(asked, actual, rel_tol=1e-3) or not self._given(
+            "plant.round_trip_efficiency", values
+        ):
+            return []
+        return [
+            f"plant.round_trip_efficiency={asked:g} does not hold: the electrolyser's "
+            f"{plant.electrolyser_efficiency:.3g} and the fuel cell's {plant.fuel_cell_efficiency:.3g} give "
+            f"{actual:.3g}. Set plant.electrolyser_efficiency and plant.fuel_cell_efficiency to a pair "
+            f"whose product is {asked:g}."
+        ]
+
+    def _undone_setting(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:
         """A warning if other keys replace the plant that defines the setting, as sizes do to E."""
-        if not (name := values.get("setting")):
+        if (name := values.get("setting")) not in PAPER_SETTINGS:
             return []
         plant = scenario.plant
         round_trip = plant.electrolyser_efficiency * plant.fuel_cell_efficiency
@@ -137,7 +190,7 @@ class Composer:
                 choices.setdefault(group, name)
         # A user's own groups come last, in an order that does not depend on the command.
         options = {group: name and self.option(group, name) for group, name in sorted(choices.items())}
-        layers = {group: option and (option.package, option.content) for group, option in options.items()}
+        layers = {group: option and (option.package, option.layer) for group, option in options.items()}
         # A file with a defaults list depends on others, which may have been edited since.
         includes = any(option and "defaults" in option.content for option in options.values())
         try:
@@ -156,7 +209,9 @@ def _hydra_compose(shipped: Path, own: Path | None, layers: str) -> str:
         for group, layer in json.loads(layers).items():
             if layer:
                 ConfigStore.instance().store("_chosen_", layer[1], group=group, package=layer[0])
-                overrides.append(f"{'' if group in DEFAULT_OPTIONS else '+'}{group}=_chosen_")
+                overrides.append(
+                    f"{'' if group in (*DEFAULT_OPTIONS, 'electrolyser') else '+'}{group}=_chosen_"
+                )
             elif group == "site":
                 overrides.append(f"~{group}")
         config = cast(dict[str, Any], OmegaConf.to_container(compose("config", overrides)))

@@ -3,22 +3,27 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
-
-import yaml
 
 from ghp.errors import InputError, did_you_mean, warn
 from ghp.files.decoding import read_text
 from ghp.scenario.labels import natural_order, paper_spelling
 from ghp.scenario.schema import KEYS
+from ghp.scenario.twins import replaced_twins
+from ghp.scenario.yaml_text import as_meant, parse_mapping
+
+__all__ = ["parse_mapping"]
 
 SITE_FORMAT_VERSION = 1
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+_DOTTED_KEYS = {key for key in KEYS if "." in key}
 _SUFFIXES = (".yaml", ".yml")
-_SHIPPED_GROUPS = ("setting", "site", "cluster")
+_SHIPPED_GROUPS = ("setting", "site", "electrolyser", "cluster")
 # These have folders of options too, but are not composed into a scenario.
 _OTHER_GROUPS = ("costs", "experiment", "experiments")
 
@@ -40,7 +45,24 @@ class Option:
 
     @property
     def keys(self) -> set[str]:
-        return set(dotted_keys(self.content, "" if self.package == "_global_" else f"{self.package}."))
+        return set(self.values)
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        """By dotted key."""
+        return dict(dotted_values(self.content, "" if self.package == "_global_" else f"{self.package}."))
+
+    @property
+    def layer(self) -> dict[str, Any]:
+        """The content, with a null for each twin that it replaces."""
+        try:
+            cleared = replaced_twins(self.values.keys())
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+        layer = deepcopy(self.content)
+        for section, field in (name.split(".") for name in cleared):
+            (layer[section] if self.package == "_global_" else layer)[field] = None
+        return layer
 
 
 class ConfigFolders:
@@ -76,12 +98,15 @@ class ConfigFolders:
         text = read_text(path)
         content = parse_mapping(text, path)
         provenance = _provenance(content.pop("fit", None) or {}, path)
-        content = _nested(content, path)
+        content = _nested(content if group == "cluster" else as_meant(content), path)
         if not content:
             raise InputError(f"{path} sets no key. It should hold lines such as `electricity: {{mean: 60}}`.")
+        if provenance and "warnings" not in provenance:
+            provenance |= {"daily_warnings": _warnings_in_comments(text)}
         option = Option(path, _package(group, text, content), content, provenance)
         if group != "cluster":
             _check_keys(option)
+            _anchor_record(option)
         return option
 
 
@@ -111,54 +136,12 @@ def find_file(key: str, name: str, known: Mapping[str, Path]) -> Path:
     )
 
 
-class _Loader(yaml.SafeLoader):
-    """Reads 1e3 as a number and 010 as ten, leaves dates and 1:30 as text, and refuses a repeated key."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        names = set()
-        for name, _ in node.value:
-            if str(name.value) in names:
-                raise yaml.MarkedYAMLError(None, None, f"{name.value} is given twice", name.start_mark)
-            names.add(str(name.value))
-        return super().construct_mapping(node, deep)
-
-    def construct_number(self, node: yaml.ScalarNode) -> object:
-        if ":" in node.value:
-            return node.value
-        if node.tag.endswith("float"):
-            return self.construct_yaml_float(node)
-        return int(node.value) if re.fullmatch(r"[-+]?[0-9]+", node.value) else self.construct_yaml_int(node)
-
-
-_TAG = "tag:yaml.org,2002:"
-_Loader.add_implicit_resolver(
-    f"{_TAG}float", re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"), list("-+.0123456789")
-)
-_Loader.add_constructor(f"{_TAG}int", _Loader.construct_number)
-_Loader.add_constructor(f"{_TAG}float", _Loader.construct_number)
-_Loader.add_constructor(f"{_TAG}timestamp", lambda loader, node: node.value)
-
-
-def parse_mapping(text: str, path: Path) -> dict[str, Any]:
-    try:
-        content = yaml.load(text.replace("\xa0", " "), _Loader)
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        hint = " Indent with spaces." if "\\t" in str(error.problem) else ""
-        raise InputError(f"{path}{line}: this is not valid YAML: {error.problem}.{hint}") from None
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{path} is not valid YAML: {str(error).splitlines()[0]}.") from None
-    if not isinstance(content, dict | None):
-        raise InputError(f"{path} must hold lines of `key: value`, but holds {str(content)[:40]!r}.")
-    return {str(name): value for name, value in (content or {}).items()}
-
-
-def dotted_keys(config: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+def dotted_values(config: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in config.items():
         if isinstance(value, Mapping) and f"{prefix}{name}" not in KEYS:
-            yield from dotted_keys(value, f"{prefix}{name}.")
+            yield from dotted_values(value, f"{prefix}{name}.")
         else:
-            yield f"{prefix}{name}"
+            yield f"{prefix}{name}", value
 
 
 def _nested(content: Mapping[str, Any], path: Path) -> dict[str, Any]:
@@ -167,9 +150,9 @@ def _nested(content: Mapping[str, Any], path: Path) -> dict[str, Any]:
     nested = {
         name: value
         for name, value in content.items()
-        if name not in KEYS and not (value is None and name in sections)
+        if name not in _DOTTED_KEYS and not (value is None and name in sections)
     }
-    for name in content.keys() & KEYS.keys():
+    for name in content.keys() & _DOTTED_KEYS:
         section, field = name.split(".")
         if not isinstance(part := nested.setdefault(section, {}), dict) or field in part:
             raise InputError(f"{path}: {name} is given twice.")
@@ -187,6 +170,20 @@ def _provenance(fit: object, path: Path) -> dict[str, Any]:
             "A newer ghp may read it."
         )
     return fit
+
+
+def _warnings_in_comments(text: str) -> list[str]:
+    """A site without `fit.warnings` may have them as comments, which is how ghp 0.1 wrote them."""
+    found = re.findall(r"^# - Warning: (.*(?:\n#   .*)*)", text, re.MULTILINE)
+    return [warning.replace("\n#   ", " ") for warning in found]
+
+
+def _anchor_record(option: Option) -> None:
+    """A record is named relative to the file that names it, so that the two can move together."""
+    if isinstance(file := option.values.get("record.file"), str):
+        section = option.content["record"] if option.package == "_global_" else option.content
+        path = option.path.resolve().parent / os.path.expanduser(file)  # noqa: PTH111 (Path's may raise)
+        section["file"] = str(path).replace("${", r"\${")
 
 
 def _package(group: str, text: str, content: Mapping[str, Any]) -> str:

@@ -1,8 +1,12 @@
-"""Defaults that follow from other keys."""
+"""Values that follow from other keys."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
+
+from ghp.scenario.model_keys import uses_record
+from ghp.scenario.records import locate_record
+from ghp.scenario.twins import TWINS
 
 PAPER_TURBINE_MW = 4.5
 PAPER_UNIT_MWH = 5.7
@@ -27,6 +31,17 @@ def with_derived_values(config: Mapping[str, Any]) -> dict[str, Any]:
         if part.get(field) is None:
             part[field] = value
 
+    for name, twin in TWINS.items():
+        group, _, field = name.partition(".")
+        if isinstance(value := section(group).get(field), int | float) and twin.least <= value < 1e300:
+            section(group)[twin.key.partition(".")[2]] = twin.convert(value)
+
+    record = section("record")
+    if not uses_record(filled.get("model")):
+        record["digest"] = None
+    elif isinstance(record.get("file"), str) and not record.get("digest"):
+        record["file"], record["digest"] = locate_record(record["file"])
+
     turbine, plant, offtake = section("turbine"), section("plant"), section("offtake")
     curve = turbine.get("curve_mw")
     powers = [power for power in curve if _is_positive(power)] if isinstance(curve, list | tuple) else []
@@ -39,7 +54,8 @@ def with_derived_values(config: Mapping[str, Any]) -> dict[str, Any]:
     fill(plant, "fuel_cell_efficiency", one_way)
     fuel_cell_efficiency = _sound(plant["fuel_cell_efficiency"])
     fill(plant, "tank_mwh", PAPER_TANK_ELECTRIC_MWH / fuel_cell_efficiency)
-    fill(section("hydrogen"), "max_sale_mwh", PAPER_SALE_CAP_ELECTRIC_MWH / fuel_cell_efficiency)
+    if filled.get("model", "daily") == "daily":
+        fill(section("hydrogen"), "max_sale_mwh", PAPER_SALE_CAP_ELECTRIC_MWH / fuel_cell_efficiency)
     if isinstance(volume := offtake.get("volume_electric_mwh"), int | float):
         fill(offtake, "volume_mwh", volume / fuel_cell_efficiency)
     return filled

@@ -9,6 +9,14 @@ from pydantic_core import ErrorDetails
 
 from ghp.errors import InputError, did_you_mean
 
+ANY = "a finite number"
+POSITIVE = "a number above 0"
+NOT_NEGATIVE = "a number, 0 or more"
+COUNT = "a whole number, 1 or more"
+EFFICIENCY = "a fraction above 0 and at most 1, such as 0.5 for 50%"
+PERSISTENCE = "a number between -1 and 1, both excluded"
+FLAG = "true or false"
+
 
 def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
@@ -40,6 +48,11 @@ def key(label: str, unit: str, meaning: str, allowed: str, **constraints: Any) -
     """Declare a field of a Section. `unit` is "" for a pure number or a word."""
     about = {"label": label, "unit": unit, "meaning": meaning, "allowed": allowed}
     return Field(description=meaning, json_schema_extra=dict(about), **constraints)
+
+
+def twin(label: str, unit: str, of: str, allowed: str = NOT_NEGATIVE, **constraints: Any) -> Any:
+    """Declare a key that gives another in the trade's units."""
+    return key(label, unit, f"In place of {of}", allowed, default=None, **constraints)
 
 
 def keys_of(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, Key]]:

@@ -5,12 +5,11 @@ A case's `scenario` is JSON: the dotted keys in which it differs from the Datase
 
 import hashlib
 import json
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ghp.errors import InputError
 from ghp.scenario.fields import validate
-from ghp.scenario.schema import Scenario
+from ghp.scenario.schema import Scenario, changed_config, flat_values
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -45,17 +44,14 @@ class ScenarioCodec:
 
     def __init__(self, config_json: str) -> None:
         self.config_json = config_json
-        self._sections = validate(Scenario, json.loads(config_json)).model_dump()
+        base = validate(Scenario, json.loads(config_json))
+        self._config, self._values = base.model_dump(), flat_values(base)
         # Joining two Datasets keeps one's attributes, and the other's cases must not be read against them.
         self._digest = hashlib.blake2b(config_json.encode(), digest_size=4).hexdigest()
 
     def encode(self, scenario: Scenario) -> str:
         differences = {
-            f"{section}.{field}": value
-            for section, base in self._sections.items()
-            if (fields := vars(getattr(scenario, section))) != base
-            for field, value in fields.items()
-            if value != base[field]
+            key: value for key, value in flat_values(scenario).items() if value != self._values[key]
         }
         return json.dumps({"config": self._digest, **differences}, separators=(",", ":"))
 
@@ -66,11 +62,4 @@ class ScenarioCodec:
                 "this Dataset joins cases of several stores, but has the `config` attribute of one. "
                 "Work on each store's results first, and join them afterwards."
             )
-        return validate(Scenario, self._changed(differences))
-
-    def _changed(self, differences: Mapping[str, Any]) -> dict[str, Any]:
-        config = dict(self._sections)
-        for key, value in differences.items():
-            section, field = key.split(".")
-            config[section] = {**config[section], field: value}
-        return config
+        return validate(Scenario, changed_config(self._config, differences))

@@ -56,7 +56,7 @@ def make_plan(
         with _blaming(definition, rows):
             values = definition.fixed | values_of(rows)
             scenario = definition.composer.scenario(values)
-            warnings |= dict.fromkeys(definition.composer.undone_setting(values, scenario))
+            warnings |= dict.fromkeys(definition.composer.warnings(values, scenario))
             if (problem := problem_id(scenario)) not in problems:
                 found = assess(scenario)
                 problems[problem] = Problem(found.seconds, found.memory_bytes)

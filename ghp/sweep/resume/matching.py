@@ -15,7 +15,7 @@ from ghp.models.variables import MODEL_VERSION
 from ghp.scenario.compose import DEFAULT_OPTIONS
 from ghp.scenario.overrides import as_typed, check_key, scenario_key
 from ghp.scenario.relevance import problem_id, unused_keys
-from ghp.scenario.schema import KEYS, Scenario, value_of
+from ghp.scenario.schema import KEYS, Scenario, differing_keys, value_of
 from ghp.store.arrays import Array, Cells, Store
 from ghp.store.axes import Axis, Row, check_count, describe, identity, key_axis, rows_at, shape_of, values_of
 from ghp.store.cases import DONE, PENDING, ScenarioCodec
@@ -223,14 +223,14 @@ def _check_case(
         if differing := [key for key in typed if store.fixed.get(key) != definition.fixed.get(key)]:
             raise MismatchError(f"{store.path} has other values of {', '.join(differing)}.") from None
     else:
-        if composed != stored:
+        if differing_keys(stored, composed):
             _refuse_differences(store, old_cell, stored, composed, definition.fixed)
 
 
 def _refuse_differences(
     store: Store, cell: int, stored: Scenario, asked: Scenario, fixed: Mapping[str, Any]
 ) -> None:
-    keys = [key for key in KEYS if value_of(stored, key) != value_of(asked, key)]
+    keys = differing_keys(stored, asked)
     keys.sort(key=lambda key: key not in fixed and key not in store.fixed)
     parts = [
         f"{key} is {_brief(value_of(stored, key))} there and {_brief(value_of(asked, key))} here"

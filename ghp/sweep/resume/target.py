@@ -18,7 +18,7 @@ from ghp.models.variables import MODEL_VERSION
 from ghp.scenario.compose import DEFAULT_OPTIONS
 from ghp.scenario.overrides import as_typed
 from ghp.scenario.relevance import problem_id
-from ghp.scenario.schema import Scenario
+from ghp.scenario.schema import distinguishing_values
 from ghp.store.arrays import Store, create_store, is_store
 from ghp.store.axes import CASE, SAMPLE, Axis
 from ghp.store.cases import DONE, FAILED, PENDING, ScenarioCodec
@@ -88,7 +88,7 @@ def default_name(definition: SweepDefinition, axes: Sequence[Axis], fixed: Mappi
     swept = sorted(words.get(axis.dim, axis.dim) for axis in axes)
     keys = sorted(key for axis in axes for key in axis.keys)
     # 35 and 35.0 are one value.
-    values = re.sub(r"\.0\b", "", json.dumps([config[section] for section in Scenario.model_fields]))
+    values = re.sub(r"\.0\b", "", json.dumps(distinguishing_values(config)))
     signature = json.dumps([keys, values, table_kinds(axes), words[CASE]])
     digest = hashlib.blake2b(signature.encode(), digest_size=4).hexdigest()
     stem = definition.experiment.name if definition.experiment else "-".join(swept)

@@ -5,15 +5,17 @@ import pytest
 from scipy import integrate, stats
 
 import ghp
-from ghp.models.daily.assessment import assess
 from ghp.models.daily.figures import figures_of
 from ghp.models.daily.lattice.building import build_lattice
 from ghp.models.daily.lattice.steps import count_steps
 from ghp.models.daily.policy import solve_lattice
 from ghp.models.price_chain import price_chain
+from ghp.models.solving import assess
 from ghp.models.wind_power import farm_power_mw
+from ghp.scenario.model_keys import FOREIGN_KEYS
 from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.schema import KEYS, value_of, with_values
+from ghp.scenario.twins import TWINS
 from tests.models.daily.scenarios import loaded
 
 # Starts above 0, and falls again in a storm.
@@ -137,9 +139,10 @@ def test_keys_called_unused_change_no_figure(overrides, values):
         return figures_of(solve_lattice(build_lattice(scenario)))
 
     scenario = changed(values, *overrides, "horizon.days=9", "simulation.replications=30")
-    for name in unused_keys(scenario):
+    for name in unused_keys(scenario) - {*FOREIGN_KEYS["daily"].refused, *TWINS, "record.file"}:
         old = value_of(scenario, name)
         new = [7] * 12 if isinstance(old, tuple) else old + 1 if isinstance(old, int) else 0.9 * (old or 9)
+        new = {"record.years": 2031, "record.season_days": 9}.get(name, new)
         other = with_values(scenario, {name: new})
         assert name in KEYS and problem_id(other) == problem_id(scenario), name
         np.testing.assert_equal(figures(other), figures(scenario), err_msg=name)

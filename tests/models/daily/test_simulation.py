@@ -132,7 +132,7 @@ def test_more_replications_add_histories_and_change_none():
 @given(small_scenarios())
 def test_stored_figures_add_up_and_their_mean_meets_the_solver(scenario):
     policy = solve_lattice(build_lattice(with_values(scenario, {"simulation.replications": 4000})))
-    f = figures_of(policy)
+    f = figures_of(policy) | {"expected_profit": policy.expected_profit}
     parts = f["profit_hydrogen"] + f["profit_ppa"] + f["profit_market"] + f["profit_penalties"]
     assert parts == pytest.approx(f["profit_mean"], abs=1e-6)
     came = f["energy_produced"] + f["energy_bought"] + policy.lattice.steps.initial_stock * f["tank_step"]

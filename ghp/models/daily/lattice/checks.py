@@ -1,15 +1,21 @@
 """What the lattice would make of a scenario that its owner does not expect."""
 
+import math
+from collections.abc import Iterator
+
 from ghp.errors import InputError
-from ghp.models.daily.lattice.steps import Steps, fewest_steps_per_unit, rounding_losses
+from ghp.models.daily.lattice.steps import Steps, count_steps, fewest_steps_per_unit, rounding_losses
+from ghp.scenario.derived import PAPER_SALE_CAP_ELECTRIC_MWH
 from ghp.scenario.schema import Scenario, value_of
-from ghp.units import KG_PER_MWH
+from ghp.units import HOURS_PER_DAY
 
 WARN_ABOVE_LOSS = 0.10
-# Under this, a price per MWh is under 0.5 EUR/kg, and more likely a price per kg.
-_LEAST_LIKELY_HYDROGEN_PRICE = 15
 _MOST_ADVISED_STEPS = 1000
 _MOST_OFFTAKE_STEPS = 1e9
+_OFFTAKE, _TURNOVER = "the offtake, at its penalty", "what the plant can turn over"
+_MOST_BINDING_LOSS = {_OFFTAKE: 0.001, _TURNOVER: 0.01}
+_PAPER_ELECTROLYSER_MW, _PAPER_SALE_DAYS = 5, 14
+_CAP_MARGIN = 1.05
 
 
 def check_lattice(scenario: Scenario, steps: Steps) -> tuple[str, ...]:
@@ -31,12 +37,6 @@ def check_lattice(scenario: Scenario, steps: Steps) -> tuple[str, ...]:
         for name, loss in losses.items()
         if loss > WARN_ABOVE_LOSS
     ]
-    cable_mw, farm_mw = scenario.plant.cable_mw, scenario.turbine.farm_mw
-    if cable_mw < farm_mw / 2:
-        warnings.append(
-            f"plant.cable_mw={cable_mw:g} is under half the farm's {farm_mw:g} MW, so much of its power "
-            "cannot be sold. Raise plant.cable_mw if that is not meant."
-        )
     if steps.most_owed_units and not steps.cable_units:
         warnings.append(
             f"the cable carries less than grid.unit_mwh={steps.unit_mwh:g} a day, so the PPA gets nothing. "
@@ -47,21 +47,76 @@ def check_lattice(scenario: Scenario, steps: Steps) -> tuple[str, ...]:
             f"ppa.every_days={scenario.ppa.every_days} is longer than horizon.days={scenario.horizon.days}, "
             "so the window never closes and no shortfall is penalised."
         )
-    if price_key := {"market": "hydrogen.mean", "offtake": "offtake.price"}.get(scenario.hydrogen.sales):
-        warnings += check_hydrogen_price(price_key, value_of(scenario, price_key))
-    return tuple(warnings)
+    if scenario.ppa.volume_mwh and not steps.tank and steps.electrolyser and steps.fuel_cell:
+        warnings.append(
+            "plant.tank_mwh=0 does not remove the storage: bought power still passes through the "
+            "electrolyser and the fuel cell to the PPA on the same day, and any gain comes from that. For "
+            "the farm alone, also give plant.electrolyser_mw=0 plant.fuel_cell_mw=0."
+        )
+    return (*warnings, *_costly_rounding(scenario, steps), *_papers_sale_cap(scenario))
 
 
-def check_hydrogen_price(name: str, price: float) -> list[str]:
-    """A warning if a price per MWh looks like one per kg."""
-    if not 0 < price < _LEAST_LIKELY_HYDROGEN_PRICE:
-        return []
-    return [
-        f"{name} is taken as {price:g} EUR/MWh. If you mean EUR/kg, that is {price * KG_PER_MWH:.0f} EUR/MWh."
-    ]
+def _costly_rounding(scenario: Scenario, steps: Steps) -> Iterator[str]:
+    """A few per cent of a part matter where that part limits what is delivered or sold each time."""
+    lost, name, effect = _binding_loss(scenario, steps)
+    if lost <= _MOST_BINDING_LOSS[effect]:
+        return
+    enough = _MOST_BINDING_LOSS[effect] / 5
+    finer = (
+        k
+        for k in range(1, _MOST_ADVISED_STEPS + 1)
+        if _binding_loss(scenario, count_steps(scenario, k))[0] <= enough
+    )
+    yield (
+        f"rounding {name}={value_of(scenario, name):g} to whole tank steps loses {lost:.1%} of {effect}, so "
+        f"the profit is too low. {_advice(next(finer, None))}"
+    )
+
+
+def _binding_loss(scenario: Scenario, steps: Steps) -> tuple[float, str, str]:
+    """The share that whole steps lose, the key of the part at fault, and what it is a share of."""
+    plant, hydrogen = scenario.plant, scenario.hydrogen
+    days = 1 if hydrogen.sales == "none" else hydrogen.every_days
+    made_mwh = HOURS_PER_DAY * days * plant.electrolyser_mw * plant.electrolyser_efficiency
+    parts = {"plant.tank_mwh": (plant.tank_mwh, steps.tank)}
+    if hydrogen.sales == "offtake":
+        parts["plant.electrolyser_mw"] = (made_mwh, days * steps.electrolyser)
+        wanted, effect = scenario.offtake.volume_mwh or 0, _OFFTAKE
+    else:
+        parts |= (
+            {"hydrogen.max_sale_mwh": (hydrogen.sale_cap_mwh, steps.sale_cap)} if hydrogen.on_market else {}
+        )
+        wanted, effect = made_mwh, _TURNOVER
+    possible = min(wanted, *(mwh for mwh, _ in parts.values()))
+    name = min(parts, key=lambda name: parts[name][1])
+    return 1 - parts[name][1] * steps.hydrogen_mwh / possible if possible else 0, name, effect
+
+
+def _papers_sale_cap(scenario: Scenario) -> Iterator[str]:
+    """The cap suits the paper's plant at the paper's prices, at which little hydrogen is worth making."""
+    plant, hydrogen = scenario.plant, scenario.hydrogen
+    cap = hydrogen.sale_cap_mwh
+    if not (hydrogen.on_market and cap == PAPER_SALE_CAP_ELECTRIC_MWH / plant.fuel_cell_efficiency):
+        return
+    input_mw = min(plant.electrolyser_mw, scenario.turbine.farm_mw + plant.cable_mw)
+    daily_mwh = HOURS_PER_DAY * input_mw * plant.electrolyser_efficiency
+    most = min(plant.tank_mwh, daily_mwh * hydrogen.every_days)
+    pays = hydrogen.mean * plant.electrolyser_efficiency > scenario.electricity.mean
+    if most > _CAP_MARGIN * cap and (
+        pays or input_mw > _PAPER_ELECTROLYSER_MW or hydrogen.every_days > _PAPER_SALE_DAYS
+    ):
+        yield (
+            f"hydrogen.max_sale_mwh is the paper's {cap:,.0f} MWh a sale, which holds this plant back: it "
+            f"could sell up to {most:,.0f}. Give your own cap, or "
+            f"hydrogen.max_sale_mwh={math.ceil(plant.tank_mwh)} for none."
+        )
 
 
 def _remedy(scenario: Scenario) -> str:
-    if per_unit := fewest_steps_per_unit(scenario, _MOST_ADVISED_STEPS):
+    return _advice(fewest_steps_per_unit(scenario, _MOST_ADVISED_STEPS))
+
+
+def _advice(per_unit: int | None) -> str:
+    if per_unit:
         return f"grid.tank_steps_per_unit={per_unit} would mend it."
     return f"It takes a grid.tank_steps_per_unit above {_MOST_ADVISED_STEPS}, or a smaller grid.unit_mwh."

@@ -47,9 +47,9 @@ class Steps:
         return min(self.most_owed_units, self.cable_units)
 
 
-def count_steps(scenario: Scenario) -> Steps:
+def count_steps(scenario: Scenario, steps_per_unit: int | None = None) -> Steps:
     plant, grid, hydrogen = scenario.plant, scenario.grid, scenario.hydrogen
-    per_unit = grid.tank_steps_per_unit
+    per_unit = steps_per_unit or grid.tank_steps_per_unit
     if per_unit == "auto":
         per_unit = fewest_steps_per_unit(scenario, AUTO_MOST_STEPS) or AUTO_MOST_STEPS
     output_mwh = grid.unit_mwh / per_unit
@@ -104,7 +104,7 @@ def _capacities_in_units(scenario: Scenario) -> dict[str, float]:
             HOURS_PER_DAY * plant.electrolyser_mw * plant.electrolyser_efficiency * giving_back
         ),
         "plant.fuel_cell_mw": HOURS_PER_DAY * plant.fuel_cell_mw,
-        "hydrogen.max_sale_mwh": hydrogen.max_sale_mwh * giving_back if hydrogen.sales == "market" else 0,
+        "hydrogen.max_sale_mwh": hydrogen.sale_cap_mwh * giving_back if hydrogen.sales == "market" else 0,
     }
     return {name: mwh / scenario.grid.unit_mwh for name, mwh in as_output_mwh.items()}
 

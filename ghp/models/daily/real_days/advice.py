@@ -8,11 +8,11 @@ from ghp.errors import warn
 from ghp.models.arrays import Floats
 from ghp.models.daily.decision import Decision, State, decide
 from ghp.models.daily.lattice.building import Lattice
-from ghp.models.daily.lattice.checks import check_hydrogen_price
 from ghp.models.daily.lattice.steps import TOLERANCE
 from ghp.models.daily.policy import solve_lattice
 from ghp.models.daily.real_days.horizon import dated_lattice, run_on_days, values_at
 from ghp.models.daily.rules import electricity_flows
+from ghp.models.plant_checks import check_hydrogen_price
 from ghp.models.real_days.advice import Advice, Morning
 from ghp.models.real_days.prices import turning_price, warn_if_beyond
 from ghp.scenario.schema import Scenario

@@ -78,7 +78,7 @@ class Programme:
             most_sold = sale
         else:
             hydrogen_price, self._fixed_cash = np.where(sale > 0, outlook.hydrogen_price, 0.0), 0.0
-            most_sold = np.where(sale > 0, scenario.hydrogen.max_sale_mwh, 0.0)
+            most_sold = np.where(sale > 0, scenario.hydrogen.sale_cap_mwh, 0.0)
         cash_and_limit: dict[str, tuple[ArrayLike, ArrayLike]] = {
             "delivered": (scenario.ppa.price, cable),
             "generated": (0, most_out),
