@@ -10,9 +10,7 @@ from ghp.files.record import Record
 
 
 def read_record(path: Path) -> Record:
-    table = pd.read_csv(
-        io.StringIO(read_text(path)), index_col="time", parse_dates=True, float_precision="round_trip"
-    )
+    table = pd.read_csv(io.StringIO(read_text(path)), index_col="time", parse_dates=True)
     dates = pd.DatetimeIndex(table.index).normalize().unique().to_numpy().astype("datetime64[D]")
     return Record(
         dates, **{name: table[name].to_numpy(float).reshape(len(dates), -1) for name in table.columns}

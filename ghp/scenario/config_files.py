@@ -101,8 +101,8 @@ class ConfigFolders:
         content = _nested(content if group == "cluster" else as_meant(content), path)
         if not content:
             raise InputError(f"{path} sets no key. It should hold lines such as `electricity: {{mean: 60}}`.")
-        if provenance and "warnings" not in provenance:
-            provenance |= {"daily_warnings": _warnings_in_comments(text)}
+        if "warnings" not in provenance and (commented := _warnings_in_comments(text)):
+            provenance |= {"daily_warnings": commented}
         option = Option(path, _package(group, text, content), content, provenance)
         if group != "cluster":
             _check_keys(option)

@@ -2,13 +2,14 @@
 
 import hashlib
 import os
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from filelock import FileLock
 from numba.core.compiler_lock import global_compiler_lock
 
@@ -16,6 +17,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counts, which cost more than their loops.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_MOST_WAIT_SECONDS = 15
+_FOLDERS_WITHOUT_LOCK: set[Path] = set()
 
 
 def step(function: Function) -> Function:
@@ -25,6 +28,8 @@ def step(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, always with the same types."""
+    if numba.config.DISABLE_JIT:
+        return np.errstate(all="ignore")(function)  # Compiled code wraps round and divides by 0 in silence.
     compiled = numba.njit(function, **_OPTIONS)
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
     if folder is None:
@@ -38,22 +43,47 @@ def kernel(function: Function) -> Function:
     @wraps(function)
     def call(*arguments: Any) -> Any:
         if not compiled.overloads:
-            # Processes that start together wait for the first, instead of all writing the cache.
-            with FileLock(folder / "lock"), suppress(OSError):
-                _load_or_compile(compiled, tuple(map(numba.typeof, arguments)))
+            signature = tuple(map(numba.typeof, arguments))
+            with global_compiler_lock:
+                if not compiled.overloads and not _load(compiled, signature):
+                    _compile(compiled, signature, folder)
         return compiled(*arguments)
 
     return cast(Function, call)
 
 
-def _load_or_compile(compiled: Any, signature: tuple[Any, ...]) -> None:
+def _load(compiled: Any, signature: tuple[Any, ...]) -> bool:
     """Numba's own way to its cache first loads the whole compiler, which takes a third of a second."""
-    with global_compiler_lock, suppress(AttributeError, TypeError):
-        if not compiled.overloads and (
-            cached := compiled._cache._load_overload(signature, compiled.targetctx)
-        ):
+    # A damaged file can raise anything.
+    with suppress(Exception):
+        if cached := compiled._cache._load_overload(signature, compiled.targetctx):
             compiled.add_overload(cached)
-    compiled.compile(signature)
+    return bool(compiled.overloads)
+
+
+def _compile(compiled: Any, signature: tuple[Any, ...], folder: Path) -> None:
+    with _turn_to_compile(folder):
+        if _load(compiled, signature):
+            return
+        try:
+            compiled._cache.flush()  # Drops what could not be read.
+        except OSError:
+            compiled._cache.disable()
+        # The kernel is in use before it is saved, so a full disk costs only the next run's time.
+        with suppress(OSError):
+            compiled.compile(signature)
+
+
+@contextmanager
+def _turn_to_compile(folder: Path) -> Iterator[None]:
+    """Processes that start together wait for the first. That only saves work, so any trouble ends it."""
+    with ExitStack() as held:
+        if folder not in _FOLDERS_WITHOUT_LOCK:
+            try:
+                held.enter_context(FileLock(folder / "lock", timeout=_MOST_WAIT_SECONDS))
+            except (OSError, NotImplementedError):
+                _FOLDERS_WITHOUT_LOCK.add(folder)
+        yield
 
 
 @cache

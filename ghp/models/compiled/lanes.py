@@ -7,6 +7,8 @@ With these operations a running maximum stays in registers. LLVM splits them to 
 from collections.abc import Callable
 from typing import Any
 
+import numba
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
@@ -31,8 +33,15 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 
 _LANES = _LanesType()
 Lanes = Any
-# An intrinsic is written as a function of types, and called from kernels without its first argument.
-intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
+Operation = Callable[..., Any]
+
+
+def intrinsic(plain: Operation) -> Callable[[Operation], Operation]:
+    """`plain` does the same in NumPy, and takes its place under NUMBA_DISABLE_JIT.
+
+    The intrinsic is written as a function of types, and called from kernels without its first argument.
+    """
+    return (lambda _: plain) if numba.config.DISABLE_JIT else extending.intrinsic  # type: ignore[no-any-return]
 
 
 def _pick(builder: Any, vector: Any, lanes: range | list[int]) -> Any:
@@ -80,27 +89,23 @@ def _is_flat(array: Any) -> bool:
     return bool(array.dtype == types.float64 and array.layout == "C")
 
 
-@intrinsic
+@intrinsic(lambda array, index: array.reshape(-1)[index : index + LANES].copy())
 def load(_: Any, array: Any, index: Any) -> Any:
-    """array.flat[index : index + LANES]"""
-
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=8, typ=_VECTOR)
 
     return (_LANES(array, index), generate) if _is_flat(array) else None
 
 
-@intrinsic
+@intrinsic(lambda array, index, lanes: np.copyto(array.reshape(-1)[index : index + LANES], lanes))
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
-    """array.flat[index : index + LANES] = lanes"""
-
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values), align=8)
 
     return (types.void(array, index, _LANES), generate) if _is_flat(array) else None
 
 
-@intrinsic
+@intrinsic(lambda array, index: None)
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start to bring array.flat[index : index + LANES] into the cache. The index may lie outside."""
 
@@ -115,20 +120,18 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     return (types.void(array, index), generate) if _is_flat(array) else None
 
 
-@intrinsic
+@intrinsic(lambda number: np.full(LANES, number))
 def fill(_: Any, number: Any) -> Any:
     return _operation(_LANES, (number,), lambda builder, a: a)
 
 
-@intrinsic
+@intrinsic(np.add)
 def add(_: Any, a: Any, b: Any) -> Any:
     return _operation(_LANES, (a, b), lambda builder, a, b: builder.fadd(a, b))
 
 
-@intrinsic
+@intrinsic(lambda total, a, b: total + a * b)
 def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
-    """total + a * b"""
-
     def emit(builder: Any, total: Any, a: Any, b: Any) -> Any:
         kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
         fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
@@ -137,7 +140,7 @@ def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
     return _operation(_LANES, (total, a, b), emit)
 
 
-@intrinsic
+@intrinsic(np.maximum)
 def larger(_: Any, a: Any, b: Any) -> Any:
     return _operation(_LANES, (a, b), lambda builder, a, b: _choose(builder, ">", a, b))
 
@@ -149,15 +152,15 @@ def shifter(count: int) -> Callable[..., Any]:
     def shift(_: Any, below: Any, block: Any) -> Any:
         return _operation(_LANES, (below, block), lambda builder, a, b: builder.shuffle_vector(a, b, picked))
 
-    return intrinsic(shift)
+    return intrinsic(lambda below, block: np.concatenate([below[-count:], block[:-count]]))(shift)
 
 
-@intrinsic
+@intrinsic(np.max)
 def largest(_: Any, lanes: Any) -> Any:
     return _operation(types.float64, (lanes,), lambda builder, a: _reduce(builder, ">", a))
 
 
-@intrinsic
+@intrinsic(lambda a, b: int((a >= b) @ (1 << np.arange(LANES))))
 def at_least(_: Any, a: Any, b: Any) -> Any:
     """An integer whose n-th bit says whether a >= b in lane n."""
 
@@ -168,7 +171,7 @@ def at_least(_: Any, a: Any, b: Any) -> Any:
     return _operation(types.int64, (a, b), emit)
 
 
-@intrinsic
+@intrinsic(lambda bits: (bits & -bits).bit_length() - 1)
 def lowest_bit(_: Any, bits: Any) -> Any:
     """The index of the lowest bit that is set."""
     return bits(bits), lambda context, builder, signature, values: builder.cttz(values[0], cgutils.true_bit)

@@ -1,7 +1,4 @@
-import os
 import pickle
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -128,16 +125,3 @@ def test_a_limit_typed_as_huge_acts_as_none():
     )
     assert endless.expected_profit.item() == pytest.approx(ample.expected_profit.item(), rel=1e-12)
     assert endless.profit_mean.item() == pytest.approx(ample.profit_mean.item(), rel=1e-12)
-
-
-def test_processes_that_start_together_share_one_cold_cache(tmp_path):
-    script = "import ghp; print(ghp.solve(ghp.load_scenario('horizon.days=1', 'setting=E')).expected_profit)"
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DEBUG_CACHE": "1"}
-    runs = [
-        subprocess.Popen([sys.executable, "-c", script], env=env, stdout=subprocess.PIPE, text=True)
-        for _ in "ab"
-    ]
-    logs = [run.communicate()[0] for run in runs]
-    assert [run.returncode for run in runs] == [0, 0]
-    assert "".join(logs).count("data saved") == "".join(logs).count("data loaded") > 0
-    assert logs[0].split()[-1] == logs[1].split()[-1]

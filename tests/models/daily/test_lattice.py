@@ -140,9 +140,8 @@ def test_keys_called_unused_change_no_figure(overrides, values):
 
     scenario = changed(values, *overrides, "horizon.days=9", "simulation.replications=30")
     for name in unused_keys(scenario) - {*FOREIGN_KEYS["daily"].refused, *TWINS, "record.file"}:
-        old = value_of(scenario, name)
+        old = 30 if name in ("record.years", "record.season_days") else value_of(scenario, name)
         new = [7] * 12 if isinstance(old, tuple) else old + 1 if isinstance(old, int) else 0.9 * (old or 9)
-        new = {"record.years": 2031, "record.season_days": 9}.get(name, new)
         other = with_values(scenario, {name: new})
         assert name in KEYS and problem_id(other) == problem_id(scenario), name
         np.testing.assert_equal(figures(other), figures(scenario), err_msg=name)

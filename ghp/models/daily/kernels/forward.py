@@ -122,7 +122,7 @@ def _group_from(course: Course, histories: Histories, day: int, start: int) -> G
     end = int(np.int64(histories.ends[(number + 1) * histories.debts - 1]))
     least, most = terms.tank_steps, 0
     for place in range(start, end):
-        stock = state[histories.order[np.uint64(place)] * FIELDS + STOCK]
+        stock = int(np.int64(state[histories.order[np.uint64(place)] * FIELDS + STOCK]))
         least, most = min(least, stock), max(most, stock)
     least = max(least - terms.most_down_steps - course.calendar.sale_steps[day], 0) // LANES * LANES
     debts = state[histories.order[end - 1] * FIELDS + OWED] + 1
@@ -154,14 +154,12 @@ def _choose_action(course: Course, walker: Walker, cash: Floats, at: int) -> Non
     The short loops are `while` loops, which LLVM does not unroll into something slower.
     """
     terms, rows, state, changes = course.terms, walker.rows, walker.histories.state, course.changes
-    owed = state[at + OWED]
+    owed, stock = int(np.int64(state[at + OWED])), int(np.int64(state[at + STOCK]))
     most_delivered = min(owed, terms.most_delivered_units)
     # Of the largest fall of the stock, with no delivery and with the largest.
-    first_action = state[at + PRODUCTION] * (terms.most_delivered_units + 1) * changes
+    first_action = int(np.int64(state[at + PRODUCTION])) * (terms.most_delivered_units + 1) * changes
     last_action = first_action + most_delivered * changes
-    last_value = (
-        (owed - most_delivered) * terms.row_size + terms.margin + state[at + STOCK] - terms.most_down_steps
-    )
+    last_value = (owed - most_delivered) * terms.row_size + terms.margin + stock - terms.most_down_steps
 
     overall, block = fill(-np.inf), 0
     while block != changes:

@@ -1,0 +1,123 @@
+"""A plant whose figures would mislead draws a warning that names the key, and a sound one draws none."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import ghp
+from ghp.models.solving import assess
+from ghp.scenario.labels import PAPER_SETTINGS
+from ghp.wording import summarised
+from tests.models.daily.scenarios import loaded
+
+FARM = "turbine.count=12 turbine.rated_mw=5 plant.cable_mw=60 plant.fuel_cell_mw=0"
+DAILY_100 = f"{FARM} setting=C1_35_3 plant.tank_mwh=100 offtake.volume_mwh=100 offtake.price=65"
+HOURLY = "model=hourly site=example"
+PIPE = f"{HOURLY} hydrogen.sales=offtake offtake.steady=true"
+
+
+def warnings_of(overrides):
+    return assess(loaded(*overrides.split())).warnings
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        (f"{DAILY_100} plant.electrolyser_mw=7", "plant.tank_mwh=100.*grid.tank_steps_per_unit=43 "),
+        (f"{DAILY_100} plant.electrolyser_mw=20", "plant.tank_mwh=100.*grid.tank_steps_per_unit=43 "),
+        ("setting=C1_35_3 offtake.volume_mwh=84", "plant.electrolyser_mw=5.*grid.tank_steps_per_unit="),
+        (
+            f"{FARM} plant.tank_mwh=100 plant.electrolyser_mw=20",
+            "plant.tank_mwh=100.*grid.tank_steps_per_unit=",
+        ),
+        (f"{FARM} plant.electrolyser_mw=40 plant.tank_mwh=700", "hydrogen.max_sale_mwh=700"),
+        ("setting=B14 hydrogen.mean=200", "hydrogen.max_sale_mwh is the paper's 242"),
+        ("setting=C7_35_20 plant.tank_mwh=50", "offtake.volume_mwh=161.*plant.tank_mwh=50"),
+        (
+            "setting=C1_35_3 offtake.volume_mwh=500",
+            "offtake.volume_mwh=500.*plant.electrolyser_mw=5.* 85 MWh",
+        ),
+        (
+            "setting=C1_35_3 offtake.volume_kg=9000",
+            "offtake.volume_kg=9000.*plant.electrolyser_mw=5.* 2,546 kg",
+        ),
+        (
+            "setting=C1_35_3 offtake.volume_mwh=150 plant.electrolyser_mw=20",
+            "offtake.*=150.*plant.cable_mw=5",
+        ),
+        ("setting=E ppa.volume_mwh=1000", "ppa.volume_mwh=1000.*plant.cable_mw=5.* 840 MWh"),
+        ("setting=E ppa.volume_mwh=500", "ppa.volume_mwh=500.*the farm gives.*turbine.count"),
+        ("setting=D_B plant.tank_mwh=0 ppa.volume_mwh=150", "plant.tank_mwh=0 does not remove.*bought power"),
+        ("setting=C7_35_20 offtake.penalty=6", "offtake.penalty .*If you mean EUR/kg, that is 180 EUR/MWh"),
+        ("hydrogen.mean_per_kg=150", "If you mean EUR/MWh, give hydrogen.mean=150"),
+        ("ppa.price=0.06", "If you mean EUR/kWh, give ppa.price=60"),
+        (f"{PIPE} offtake.volume_mwh=30 rfnbo.premium=2", "rfnbo.premium .*that is 60 EUR/MWh"),
+        (f"{PIPE} offtake.volume_mwh=100", "offtake.volume_mwh=100.*plant.electrolyser_mw=5"),
+        (f"{PIPE} offtake.volume_mwh=60 plant.import_mw=0", "offtake.volume_mwh=60.*plant.import_mw=0"),
+        (
+            f"{PIPE} offtake.volume_mwh=9 plant.tank_mwh=0 plant.min_load=0.2",
+            "plant.min_load=0.2.*never runs",
+        ),
+        (f"{HOURLY} ppa.baseload_mw=6 ppa.buy_in=false", "ppa.baseload_mw=6.*plant.cable_mw=5"),
+        (f"{HOURLY} plant.tank_mwh=20", "plant.tank_mwh=20 limits the sales.*offtake.steady=true"),
+    ],
+)
+def test_a_warning_names_the_key_and_what_to_type(overrides, message):
+    assert any(re.search(message, warning) for warning in warnings_of(overrides))
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        *(
+            f"setting={name} site={site}"
+            for name in PAPER_SETTINGS
+            for site in ("paper_stated", "paper_fitted")
+        ),
+        *(f"setting={name} {HOURLY}" for name in PAPER_SETTINGS),
+        "setting=C7_35_20 offtake.volume_mwh=500",
+        f"{DAILY_100} plant.electrolyser_mw=20 grid.tank_steps_per_unit=86",
+        f"{FARM} plant.electrolyser_mw=40 plant.tank_mwh=700 hydrogen.mean=200 hydrogen.max_sale_mwh=700",
+        f"{FARM} {PIPE} plant.electrolyser_mw=20 plant.tank_mwh=300 offtake.volume_mwh=100",
+        f"{PIPE} plant.tank_mwh=0 offtake.volume_mwh=1000 offtake.penalty=0",
+    ],
+)
+def test_a_sound_plant_stays_quiet(overrides):
+    assert warnings_of(overrides) == ()
+
+
+def test_finer_steps_meet_the_contract_with_any_electrolyser_that_can():
+    def profit(size, steps):
+        plant = f"{DAILY_100} plant.electrolyser_mw={size} grid.tank_steps_per_unit={steps}"
+        assert not warnings_of(plant)
+        return ghp.solve(loaded(*plant.split(), "simulation.replications=0")).expected_profit
+
+    assert profit(20, 86) == pytest.approx(3_958_401, abs=1)
+    assert profit(20, 43) >= profit(7, 43) - 0.01 > 3_712_611  # the farm alone
+
+
+def test_a_typed_round_trip_that_does_not_hold_draws_a_warning():
+    with pytest.warns(ghp.GhpWarning, match=r"plant.round_trip_efficiency=0.35 does not hold.* 0.414"):
+        ghp.load_scenario("plant.round_trip_efficiency=0.35", "plant.electrolyser_efficiency=0.7")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "fit: {warnings: [the prices show a regime change.]}",
+        "# - Warning: the prices show a\n#   regime change.\nfit: {format_version: 1}",
+    ],
+)
+def test_the_warnings_of_a_fit_come_with_its_site(text, tmp_path):
+    Path(tmp_path, "crisis.yaml").write_text(f"electricity: {{mean: 98}}\n{text}\n")
+    with pytest.warns(ghp.GhpWarning, match="^site=crisis.yaml: the prices show a regime change.$"):
+        ghp.load_scenario(f"site={tmp_path}/crisis.yaml")
+
+
+def test_warnings_that_differ_in_their_numbers_are_said_once_with_their_count():
+    cases = [["a=1 is low."], [], ["a=2.5 is low.", "b is odd."]]
+    assert summarised(cases) == [
+        "a=1 is low. (In 2 of 3 cases; the figures are those of the first.)",
+        "b is odd. (In 1 of 3 cases.)",
+    ]
