@@ -9,7 +9,12 @@ from ghp.scenario.schema import Scenario
 
 
 def daily_wind_production(wind: pd.Series, scenario: Scenario) -> pd.Series:
-    """Each day's MWh, from speeds in m/s at `wind.height_m`. The power curve comes before the sum."""
+    """Each day's MWh. The power curve comes before the sum."""
+    return (24 * daily_means(wind_production(wind, scenario), "wind")).rename("production")
+
+
+def wind_production(wind: pd.Series, scenario: Scenario) -> pd.Series:
+    """MW at the wind's own times and on its clock, from speeds in m/s at `wind.height_m`."""
     speeds = checked_speeds(wind)
     height = wind.attrs.get("height_m")
     if height and height != scenario.wind.height_m:
@@ -18,4 +23,5 @@ def daily_wind_production(wind: pd.Series, scenario: Scenario) -> pd.Series:
             f"If the heading is right, give wind.height_m={height:g}."
         )
     power = pd.Series(farm_power_mw(scenario, speeds.to_numpy()), index=speeds.index)
-    return (24 * daily_means(power, "wind")).rename("production")
+    power.attrs = {**speeds.attrs, "option": "wind"}
+    return power

@@ -47,7 +47,7 @@ def main(argv: Sequence[str]) -> int:
         given_values(overrides)  # A bad override need not wait for the files.
     files = read_files(asked, (asked.weather_start, asked.weather_end))
     print(files.report, end="\n\n", flush=True)
-    site = calibrate(*overrides, **vars(files))
+    site = calibrate(*overrides, **{name: each for name, each in vars(files).items() if name != "solar"})
     print(site)
 
     from ghp.report.real_data.fit import plot_fit

@@ -20,6 +20,7 @@ _SERIES = {
     "prices": ("price", "electricity prices", "EUR/MWh, EUR/kWh, ct/kWh"),
     "wind": ("wind", "mean wind speeds; several stations are averaged", "m/s, '0.1 m/s', km/h, knots"),
     "production": ("production", "the farm's output, instead of wind", "kW, MW, kWh, MWh"),
+    "solar": ("solar", "a solar park's output, for the hourly model", "kW, MW, kWh, MWh"),
     "hydrogen_prices": ("hydrogen", "hydrogen prices", "EUR/kg, EUR/MWh"),
 }
 _OVERRIDE = re.compile(r"[+~]*[A-Za-z_][\w.]*=.*", re.DOTALL)
@@ -32,6 +33,7 @@ class Files:
     prices: pd.Series | None = None
     wind: pd.Series | None = None
     production: pd.Series | None = None
+    solar: pd.Series | None = None
     hydrogen_prices: pd.Series | None = None
     power_curve: pd.Series | None = None
 
@@ -73,12 +75,19 @@ def add_file_options(parser: Parser) -> None:
     order.add_argument(
         "--month-first", action="store_const", const=False, dest="day_first", help="01/02 is 2 January"
     )
-    group.add_argument("--stamps", choices=["start", "end"], help="which end of its interval a time is")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     group.add_argument("--sheet", action="append", default=[], metavar="NAME", help="a workbook's sheet")
     group.add_argument(
         "--exchange-rate", type=float, metavar="RATE", help="EUR per unit of a file's currency"
     )
+
+    group = parser.add_argument_group(
+        "clocks, where a file does not say (UTC, UTC+1, CET/CEST, Europe/Madrid)"
+    )
+    group.add_argument("--stamps", choices=["start", "end"], help="which end of its interval a time is")
+    for name, (stem, _, _) in _SERIES.items():
+        group.add_argument(f"--{stem}-clock", metavar="ZONE", help=f"the clock of {_flag(name)}")
+        group.add_argument(f"--{stem}-stamps", choices=["start", "end"], help="in place of --stamps")
 
 
 def _flag(name: str) -> str:
@@ -90,7 +99,7 @@ def _is_override(word: str) -> bool:
 
 
 def paths_of(options: argparse.Namespace, name: str) -> list[str]:
-    """The files of one series: prices, wind, production or hydrogen_prices."""
+    """The files of one series: prices, wind, production, solar or hydrogen_prices."""
     return [word for word in getattr(options, name) if not _is_override(word)]
 
 
@@ -116,21 +125,24 @@ def read_files(options: argparse.Namespace, weather: tuple[str | None, str | Non
         raise InputError("--power-curve has no use with --production, which is the output already.")
     flags = {stem: (_flag(name), name in given) for name, (stem, _, _) in _SERIES.items()}
     for stem, (flag, is_given) in (flags | {"curve": ("--power-curve", bool(options.power_curve))}).items():
-        for part in ("column", "unit"):
-            if getattr(options, f"{stem}_{part}") and not is_given:
+        for part in ("column", "unit", "clock", "stamps"):
+            if getattr(options, f"{stem}_{part}", None) and not is_given:
                 raise InputError(f"--{stem}-{part} is given, but no {flag} FILE.")
 
     from ghp.files.quantities.kinds import QUANTITIES
     from ghp.files.quantities.power_curve import read_curve
     from ghp.files.series.reading import read_series, require_choices_used
+    from ghp.files.times.clocks import clock_named
 
     def choices_for(stem: str) -> Choices:
         columns, unit = getattr(options, f"{stem}_column"), getattr(options, f"{stem}_unit")
-        return replace(shared, columns=tuple(columns), unit=unit)
+        clock, stamps = getattr(options, f"{stem}_clock", None), getattr(options, f"{stem}_stamps", None)
+        clock = None if clock is None else clock_named(clock, f"--{stem}-clock")
+        return replace(shared, columns=tuple(columns), unit=unit, clock=clock, stamps=stamps or shared.stamps)
 
     readings = {}
     for name, paths in given.items():
-        start, end = weather if name in ("wind", "production") else (None, None)
+        start, end = weather if name in ("wind", "production", "solar") else (None, None)
         choices = replace(
             choices_for(_SERIES[name][0]),
             first_day=day_of(start, "--weather-start", last=False) or shared.first_day,

@@ -20,6 +20,7 @@ class Choices:
     day_first: bool | None = None
     time_columns: tuple[str, ...] = ()
     stamps: str | None = None
+    clock: str | None = None
     decimal: str | None = None
     sheets: tuple[str, ...] = ()
     exchange_rate: float | None = None

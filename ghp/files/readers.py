@@ -14,6 +14,7 @@ from ghp.files.choices import Choices, day_of
 from ghp.files.quantities.kinds import HYDROGEN_PRICES, PRICES, PRODUCTION, WIND, Quantity
 from ghp.files.quantities.power_curve import read_curve
 from ghp.files.series.reading import read_series, require_choices_used
+from ghp.files.times.clocks import clock_named
 
 File = str | os.PathLike[str]
 Files = File | Iterable[File]
@@ -30,6 +31,7 @@ class Options(TypedDict, total=False):
     day_first: bool | None
     time_column: str | Iterable[str] | None
     stamps: Literal["start", "end"] | None
+    clock: str | None
     decimal: Literal[".", ","] | None
     sheet: str | None
     exchange_rate: float | None
@@ -39,7 +41,8 @@ def read_prices(files: Files, **options: Unpack[Options]) -> pd.Series:
     """Electricity prices in EUR/MWh, from one file or from several parts of one series.
 
     The index is the start of each interval on the file's own clock, so the hour that a clock change
-    doubles occurs twice. `attrs["report"]` says what was read and what was dropped.
+    doubles occurs twice. `attrs["clock"]` names that clock where it is known, and `attrs["report"]` says
+    what was read and what was dropped.
     """
     return _read(files, PRICES, options)
 
@@ -89,6 +92,7 @@ def _read(files: Files, quantity: Quantity, options: Options) -> pd.Series:
             day_first=options.get("day_first"),
             time_columns=_texts(options.get("time_column")),
             stamps=options.get("stamps"),
+            clock=None if options.get("clock") is None else clock_named(options["clock"], "clock"),
             decimal=options.get("decimal"),
             sheets=_texts(options.get("sheet")),
             exchange_rate=options.get("exchange_rate"),

@@ -1,7 +1,7 @@
 """What ghp reads, and the words by which it knows each in a heading."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ghp.files.quantities.units import CURRENCY, OUTPUT, PER_ENERGY, PER_HYDROGEN, SPEED, Scale
 
@@ -27,6 +27,10 @@ class Quantity:
     @property
     def is_price(self) -> bool:
         return self.unit == "EUR/MWh"
+
+    @property
+    def is_output(self) -> bool:
+        return self.unit == "MW"
 
     def is_in(self, words: str) -> bool:
         return bool(re.search(self.words, words) or (CURRENCY if self.is_price else self.scale).find(words))
@@ -114,7 +118,15 @@ PRODUCTION = Quantity(
     limits=(-1e6, 1e6),
     usual=None,
 )
-QUANTITIES = {quantity.name: quantity for quantity in (PRICES, WIND, PRODUCTION, HYDROGEN_PRICES)}
+SOLAR = replace(
+    PRODUCTION,
+    name="solar",
+    noun="solar output",
+    option="solar",
+    words=rf"{PRODUCTION.words}|solar|\bpv\b|photovolt|\bzon",
+    other_words=rf"{PRODUCTION.other_words}|\bwind|radia|strahl",
+)
+QUANTITIES = {quantity.name: quantity for quantity in (PRICES, WIND, PRODUCTION, SOLAR, HYDROGEN_PRICES)}
 
 
 def names_hydrogen(words: str) -> bool:

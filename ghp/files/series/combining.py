@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ghp.errors import InputError, warn
-from ghp.files.quantities.kinds import PRODUCTION, WIND, Quantity
+from ghp.files.quantities.kinds import WIND, Quantity
 from ghp.files.series.days import means_over
 from ghp.files.series.one_file import Piece
 from ghp.files.times.sampling import durations, usual_step
@@ -37,7 +37,7 @@ def combine(pieces: Sequence[Piece], quantity: Quantity) -> tuple[pd.Series, lis
         overlap = sum(len(piece.series) for piece in pieces) - len(series)
         return series, [f"joined {len(pieces)} parts, without {counted(overlap, 'row')} that overlap"]
     are_columns = len({frozenset(piece.source for piece in members) for members, _ in groups}) == 1
-    if quantity is not WIND and not (quantity is PRODUCTION and are_columns):
+    if quantity is not WIND and not (quantity.is_output and are_columns):
         one, other = (f"{members[-1].column} of {members[-1].source}" for members, _ in groups[:2])
         raise InputError(
             f"{one} and {other} give different {quantity.noun} for the same times. "
@@ -58,15 +58,11 @@ def _check_alike(pieces: Sequence[Piece]) -> None:
     if len(heights) > 1:
         found = ", ".join(f"{piece.height_m:g} m in {piece.source}" for piece in pieces if piece.height_m)
         raise InputError(f"the wind is at different heights ({found}), but must be at one.")
-    in_utc = [piece for piece in pieces if piece.zones == {"UTC"}]
-    local = [piece for piece in pieces if piece.zones and "UTC" not in piece.zones]
-    if in_utc and local:
-        warn(f"{in_utc[0].source} is in UTC and {local[0].source} in local time. Each keeps its own clock.")
 
 
 def _continues(piece: Piece, members: Sequence[Piece], series: pd.Series, quantity: Quantity) -> bool:
     """Whether the piece is more of the same series: where the two overlap, they agree."""
-    if quantity is PRODUCTION and any(m.source == piece.source and m.column != piece.column for m in members):
+    if quantity.is_output and any(m.source == piece.source and m.column != piece.column for m in members):
         return False
     if piece.series.index[0] > series.index[-1]:
         return True

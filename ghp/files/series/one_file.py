@@ -1,6 +1,5 @@
 """Read the series of one file, and keep an account of how."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from ghp.errors import InputError, warn
 from ghp.files.choices import Choices
-from ghp.files.quantities.kinds import PRODUCTION, WIND, Quantity
+from ghp.files.quantities.kinds import WIND, Quantity
 from ghp.files.quantities.selection import choose_columns, require_one_series, selections
 from ghp.files.quantities.units import is_energy
 from ghp.files.quantities.values import FoundUnit, height_of, read_numbers, read_unit
@@ -19,6 +18,7 @@ from ghp.files.tables.table import Column, Table
 from ghp.files.times.dates import DAY, HOUR
 from ghp.files.times.sampling import drop_repeats, durations, steps_in_words
 from ghp.files.times.stamps import Times, read_times
+from ghp.files.times.starts import read_starts
 from ghp.files.words import fold, listed, quoted
 from ghp.wording import counted
 
@@ -27,14 +27,13 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """One column of one file, in ghp's unit, indexed by the start of each interval."""
+    """One column of one file, in ghp's unit, indexed by the start of each interval on `attrs["clock"]`."""
 
     series: pd.Series
     source: str
     column: str
     unit: FoundUnit
     height_m: float | None
-    zones: frozenset[str]
     covers: str
     """The whole file's first and last day."""
     account: tuple[str, ...]
@@ -85,7 +84,8 @@ def _piece(
     column = columns[0]
     timed = ~np.isnan(times.seconds)
     _check_untimed_rows(table, times, column, timed)
-    body = table if timed.all() else table.take(timed)
+    starts = read_starts(table, times, choices)
+    body = table if np.array_equal(starts.rows, np.arange(len(timed))) else table.take(starts.rows)
     cells = [body.columns[table.columns.index(each)] for each in columns]
     parts = [read_numbers(body, each, quantity, choices.decimal) for each in cells]
     numbers = np.hypot(*parts) if len(parts) == 2 else parts[0]
@@ -94,7 +94,7 @@ def _piece(
         found = f"{quoted(column.name)} holds {listed(cells[0].texts, 3)}"
         raise InputError(f"{table.source} has no {quantity.noun}{rows}: {found}.")
     filled = timed.copy()
-    filled[timed] = ~np.isnan(numbers)
+    filled[starts.rows] = ~np.isnan(numbers)
     require_one_series(table, times, columns, filled)
     if "UTC" in times.zones and np.isin(times.seconds[timed] % DAY, np.arange(19, 24) * HOUR).all():
         warn(
@@ -102,8 +102,7 @@ def _piece(
             "written, which is a day early if the times stand for local midnight."
         )
     unit = read_unit(body, cells[0], numbers, quantity, choices)
-    starts, stamp_remark = _starts(times.seconds[timed], times, choices.stamps)
-    index = pd.DatetimeIndex(starts.astype("int64").astype("datetime64[s]"), name="time")
+    index = starts.index
     series = pd.Series(numbers * unit.unit.factor, index=index, name=quantity.name)
 
     inside = np.ones(len(series), dtype=bool)
@@ -116,7 +115,7 @@ def _piece(
     series = series[inside & ~impossible].dropna()
     name = " and ".join(quoted(each.name) for each in columns)
     tidy = drop_repeats(series, f"{table.source}, column {name},")
-    if quantity is PRODUCTION and len(tidy):
+    if quantity.is_output and len(tidy):
         tidy = _as_power(tidy, unit, f"{table.source}: {name}")
     dropped = {
         "without a time": int((~timed).sum()),
@@ -126,7 +125,9 @@ def _piece(
         "that repeat a time": len(series) - len(tidy),
     }
     height = height_of(column) if quantity is WIND else None
-    about_time = filter(None, [times.remark, stamp_remark, " and ".join(sorted(times.zones)[:4])])
+    if starts.clock:
+        tidy.attrs = {"clock": starts.clock, "clock_origin": starts.clock_origin}
+    about_time = filter(None, [times.remark, starts.remark, starts.clock and f"on {starts.clock}"])
     account = (
         f"column   {name}" + (f", at {height:g} m" if height else "") + (f", where {label}" if label else ""),
         f"unit     {unit.unit.label}" + (" (assumed)" if unit.assumed else ""),
@@ -139,7 +140,7 @@ def _piece(
         ),
     )
     described = name + (f" ({label})" if label else "")
-    return Piece(tidy, table.source, described, unit, height, times.zones, _span(whole), account)
+    return Piece(tidy, table.source, described, unit, height, _span(whole), account)
 
 
 def _span(series: pd.Series) -> str:
@@ -158,26 +159,6 @@ def _check_untimed_rows(table: Table, times: Times, column: Column, timed: NDArr
         warn(
             f"{table.refuse(at_fault, valued[0], 'is no time')} Left out {counted(len(valued), 'such row')}."
         )
-
-
-def _starts(seconds: Floats, times: Times, stamps: str | None) -> tuple[Floats, str]:
-    """The start of each row's interval, and a remark if the file gives its end."""
-    distinct = np.unique(seconds)
-    if distinct.size < 3:
-        return seconds, ""
-    gaps = np.diff(distinct)
-    is_local = any(re.search("local", fold(column.name)) for column in times.columns) or times.zones
-    # 01:00 on the first day to 00:00 after the last: whole days, if each time ends its interval.
-    fills_days = gaps[0] < DAY and distinct[0] % DAY == gaps[0] and distinct[-1] % DAY == 0 and not is_local
-    marks = times.marks or stamps or ("end" if fills_days else "start")
-    if marks == "start" or np.median(gaps) >= DAY - HOUR:
-        return seconds, ""
-    mirrored = pd.DatetimeIndex((-distinct[::-1]).astype("int64").astype("datetime64[s]"))
-    lengths = durations(mirrored)[::-1]
-    starts = seconds - lengths[np.searchsorted(distinct, seconds)]
-    if times.marks or stamps:
-        return starts, "each the end of its interval"
-    return starts, "each taken as the end of its interval, since that fills whole days (else --stamps start)"
 
 
 def _impossible(

@@ -1,7 +1,7 @@
 """Read one series from its files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +12,10 @@ from ghp.files.quantities.kinds import Quantity
 from ghp.files.series.combining import combine
 from ghp.files.series.days import LEAST_COVERAGE, daily_means
 from ghp.files.series.one_file import Piece, read_pieces
+from ghp.files.series.series_clocks import on_one_clock
 from ghp.files.tables.loading import load_table
+from ghp.files.times.dates import HOUR
+from ghp.files.times.sampling import usual_step
 from ghp.files.words import listed, quoted
 from ghp.wording import counted
 
@@ -20,7 +23,7 @@ from ghp.wording import counted
 @dataclass(frozen=True, eq=False)
 class Reading:
     series: pd.Series
-    """Its attrs hold `unit`, `report`, `sources` and, for wind at a stated height, `height_m`."""
+    """Its attrs hold `unit`, `report`, `sources` and, where they are stated, `clock` and `height_m`."""
     headings: tuple[str, ...]
     matched: frozenset[str]
     """The names in `where` and `time_columns` that some file has."""
@@ -57,7 +60,9 @@ def read_series(paths: Sequence[str], quantity: Quantity, choices: Choices) -> R
         covered = "; ".join(f"{piece.source} covers {piece.covers}" for piece in pieces[:5])
         period = f"from {choices.first_day or 'the start'} to {choices.last_day or 'the end'}"
         raise InputError(f"there are no {quantity.noun} {period}: {covered}.")
-    series, steps = combine(filled, quantity)
+    hourly = [piece for piece in filled if usual_step(piece.series) <= HOUR]
+    moved = dict(zip(hourly, on_one_clock([piece.series for piece in hourly]), strict=True))
+    series, steps = combine([replace(p, series=moved.get(p, p.series)) for p in filled], quantity)
     series = series.rename(quantity.name).rename_axis("time")
     series.index = pd.DatetimeIndex(series.index).as_unit("ns")
     if assumed := [piece for piece in filled if piece.unit.assumed]:
@@ -66,6 +71,7 @@ def read_series(paths: Sequence[str], quantity: Quantity, choices: Choices) -> R
             f"{assumed[0].unit.unit.label}. State it with --{quantity.option}-unit."
         )
     series.attrs = {
+        **(moved[hourly[0]] if hourly else filled[0].series).attrs,
         "unit": quantity.unit,
         "report": _report(pieces, steps, series, quantity),
         "sources": tuple(f"{Path(p.source).name}, {p.column}, in {p.unit.unit.label}" for p in filled),

@@ -1,4 +1,4 @@
-"""Dates and clock times as people write them. Offsets and zone names are passed over."""
+"""Dates and clock times as people write them."""
 
 import re
 from collections.abc import Sequence

@@ -129,13 +129,21 @@ def _numbered_rows(table: Table, column: Column, days: Floats) -> tuple[tuple[Co
                 f"{table.source}: {quoted(column.name)} runs to {last:.0f}, which fills no day evenly."
             )
         usual = np.full(len(numbers), 24.0)
-    seconds = (numbers - first) * DAY / usual
-    # The long day of the year repeats an hour of the night.
-    seconds = np.where((count > usual) & (seconds >= 3 * HOUR), seconds - HOUR, seconds)
+    seconds = _on_the_wall((numbers - first) * DAY / usual, count, usual, days)
     seconds[seconds >= DAY] = np.nan
     return (column,), TimesOfDay(
         seconds, "start", f"{np.nanmax(usual):.0f} periods a day, counted from {first:.0f}"
     )
+
+
+def _on_the_wall(elapsed: Floats, count: Floats, usual: Floats, days: Floats) -> Floats:
+    """Periods count on through the hour of the night that a change of the clocks repeats or skips."""
+    change = np.where(usual == 48, HOUR, 2 * HOUR)  # Half hours are Britain's and Ireland's.
+    dates = pd.to_datetime(days, unit="s")
+    may_be_short = (dates.day_of_week == 6) & dates.month.isin((3, 4, 9, 10))
+    is_short = may_be_short & (24 * count == 23 * usual)
+    is_repeated = (count > usual) & (elapsed >= change + HOUR)
+    return np.asarray(elapsed + HOUR * (is_short & (elapsed >= change)) - HOUR * is_repeated)
 
 
 def _periods_a_day(count: Floats, days: Floats) -> Floats:

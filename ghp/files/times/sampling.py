@@ -15,13 +15,14 @@ _MOST_CONFLICTS = 0.02
 def drop_repeats(series: pd.Series, what: str) -> pd.Series:
     """The series in order, with each time once, but for the hour that a clock change doubles.
 
-    A few times with differing values get their mean, which does not depend on the order of the rows.
+    The two values of that hour keep their order. A few times with differing values get their mean, which
+    does not depend on the order of the rows.
     """
     series = series.sort_index(kind="stable")
     repeated = series.index.duplicated(keep=False)
     if not repeated.any():
         return series
-    groups = series[repeated].groupby(level=0).agg(["min", "max", "mean", "size", "nunique"])
+    groups = series[repeated].groupby(level=0).agg(["min", "max", "mean", "size", "nunique", "first"])
     times = pd.DatetimeIndex(groups.index)
     differs = (groups["max"] - groups["min"] > 1e-9 * groups["max"].abs()).to_numpy()
     # In a file that repeats every row, two equal values are still one hour.
@@ -38,7 +39,8 @@ def drop_repeats(series: pd.Series, what: str) -> pd.Series:
         if conflicts > max(1, _MOST_CONFLICTS * len(copies)):
             raise InputError(f"{found} Give one series, with the time of day if it has several values a day.")
         warn(f"{found} Each such time gets the mean of its values.")
-    parts = [series[~repeated], groups["mean"][~doubled], groups["min"][doubled], groups["max"][doubled]]
+    second = groups["max"].where(groups["first"] == groups["min"], groups["min"])
+    parts = [series[~repeated], groups["mean"][~doubled], groups["first"][doubled], second[doubled]]
     tidy: pd.Series = pd.concat([part for part in parts if len(part)])
     tidy.name = series.name
     return tidy.sort_index(kind="stable")

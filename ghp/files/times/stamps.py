@@ -14,6 +14,7 @@ from ghp.files.choices import Choices
 from ghp.files.tables.numbers import is_number, numeral
 from ghp.files.tables.table import Column, Table
 from ghp.files.times import dates
+from ghp.files.times.clocks import offset_of
 from ghp.files.times.dates import DAY, HOUR
 from ghp.files.times.hours import TimesOfDay, find_hours, hours_in_headings
 from ghp.files.words import TIME_WORD, fold, listed, quoted
@@ -45,6 +46,8 @@ class Times:
     zones: frozenset[str] = frozenset()
     across: tuple[tuple[Column, float], ...] = ()
     """In a table with a column for each hour: those columns, with their seconds since midnight."""
+    offsets: Floats | None = None
+    """Seconds ahead of UTC. NaN in a row that does not say."""
 
 
 def read_times(table: Table, choices: Choices) -> Times:
@@ -75,7 +78,10 @@ def read_times(table: Table, choices: Choices) -> Times:
 
 
 def _with_marks(times: Times, clock: TimesOfDay) -> Times:
-    return replace(times, marks=clock.marks, remark=", ".join(filter(None, [times.remark, clock.remark])))
+    remark = ", ".join(filter(None, [times.remark, clock.remark]))
+    # A date's offset need not be that of all its hours.
+    offsets = times.offsets if times.offsets is not None and not times.offsets.any() else None
+    return replace(times, marks=clock.marks, remark=remark, offsets=offsets)
 
 
 def is_about_time(column: Column) -> bool:
@@ -152,12 +158,14 @@ def _from_text(table: Table, column: Column, day_first: bool | None) -> Times:
         marks = "start"
     else:
         marks = "end" if (DAY in used and 0 not in used) or (_END.search(heading) and len(used) > 1) else ""
+    offsets = {zone: offset_of(zone) for zone in set(zones)}
     return Times(
         columns=(column,),
         seconds=seconds[column.codes],
         marks=marks,
         remark={"dmy": "day first", "mdy": "month first"}.get(order, "") if _is_open(distinct[0]) else "",
         zones=frozenset(filter(None, map(_zone_name, {*zones, "Z" if _UTC.search(heading) else ""}))),
+        offsets=np.array([offsets[zone] for zone in zones], dtype=float)[column.codes],
     )
 
 
@@ -226,5 +234,6 @@ def _from_counts(pool: Sequence[Column], trusted: bool) -> Times | None:
                 gaps = np.diff(np.unique(seconds))
                 is_regular = gaps.size > 2 and np.mean(gaps == np.median(gaps[:-1])) > 0.6
                 if trusted or TIME_WORD.search(fold(column.name)) or is_regular:
-                    return Times((column,), seconds, remark=remark)
+                    offsets = None if shift else np.zeros(len(seconds))
+                    return Times((column,), seconds, remark=remark, offsets=offsets)
     return None
