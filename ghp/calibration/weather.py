@@ -16,7 +16,7 @@ from ghp.units import HOURS_PER_DAY
 
 _PAPERS = "assumed, as in the site paper_stated"
 # Meters and turbines overshoot a little.
-_MOST_CAPACITY_FACTOR = 1.02
+MOST_CAPACITY_FACTOR = 1.02
 _MOST_ENERGY_ERROR = 0.05
 _FASTEST_MEAN_MS = 13
 
@@ -36,16 +36,14 @@ def add_curve(draft: Draft, curve: pd.Series) -> None:
     sources = "".join(f" ({source})" for source in curve.attrs.get("sources", ()))
     draft.notes.append(f"Power curve: {len(curve)} points, up to {rating:g} MW{sources}.")
     if rating > 50:
-        draft.warnings.append(f"the power curve peaks at {rating:,.0f} MW a turbine. Is it in kW?")
+        draft.warn(f"the power curve peaks at {rating:,.0f} MW a turbine. Is it in kW?")
 
 
 def add_wind(draft: Draft, wind: pd.Series) -> None:
     days = daily_wind(wind)
     draft.keep("wind", days, wind)
     if days.mean() > _FASTEST_MEAN_MS:
-        draft.warnings.append(
-            f"the wind averages {days.mean():.1f} m/s, which few places do. Check its unit."
-        )
+        draft.warn(f"the wind averages {days.mean():.1f} m/s, which few places do. Check its unit.")
     for key, months in zip(("wind.shape", "wind.scale"), fit_weibull(days), strict=True):
         fitted = [float(f"{value:.5g}") for value in months]
         draft.put(key, fitted, "fitted to daily mean speeds by maximum likelihood, January first")
@@ -55,7 +53,7 @@ def add_wind(draft: Draft, wind: pd.Series) -> None:
     for key in ("wind.height_m", "wind.shear_exponent", "turbine.hub_height_m"):
         draft.put(key, value_of(scenario, key), _PAPERS)
     if draft.origins["wind.height_m"] == _PAPERS:
-        draft.warnings.append(
+        draft.warn(
             f"the wind's height is not known, so it is taken as {scenario.wind.height_m:g} m, as at weather "
             "stations. Wind from a mast or the hub then gives far too much production. Give wind.height_m."
         )
@@ -77,7 +75,8 @@ def add_wind(draft: Draft, wind: pd.Series) -> None:
         draft.notes.append(
             "The wind is finer than a day, so the power curve was applied before summing to days; daily mean "
             f"speeds would give {abs(loss):.1%} {'less' if loss > 0 else 'more'} energy. The turbine is thus "
-            "baked into production.capacity_factors: for another curve, height or shear, calibrate again. "
+            "baked into production.capacity_factors and any record: for another curve, height or shear, "
+            "calibrate again. "
             "turbine.count still scales it. The Weibull laws count only if those factors are null."
         )
     else:
@@ -94,7 +93,7 @@ def _check_weibull_energy(draft: Draft, energy: pd.Series, scenario: Scenario) -
     side = "more" if error > 0 else "less"
     sentence = f"Weibull laws give {abs(error):.1%} {side} energy than the days they were fitted to."
     if abs(error) > _MOST_ENERGY_ERROR:
-        draft.warnings.append(f"the {sentence} Hourly wind or measured production needs no such law.")
+        draft.warn(f"the {sentence} Hourly wind or measured production needs no such law.", "daily")
     else:
         draft.notes.append(f"The {sentence}")
 
@@ -105,18 +104,13 @@ def add_production(draft: Draft, production: pd.Series) -> None:
     if not energy.any():
         raise InputError("production is 0 or less on every day, but must count output as positive.")
     if not draft.values.keys() & {"turbine.rated_mw", "turbine.count", "turbine.curve_mw"}:
-        peak = float(checked(production, "production").max())
-        step = 10.0 ** (math.floor(math.log10(peak)) - 2)
-        rating = round(math.ceil(peak / step - 1e-9) * step, 12)
-        draft.put("turbine.rated_mw", rating, "assumed: the highest output in the data")
-        draft.warnings.append(
-            f"the farm's rating is taken as its highest output, {rating:g} MW. Give the real one with "
-            "turbine.rated_mw=..., since the cost of the farm follows from it."
+        rating_from_peak(
+            draft, "turbine.rated_mw", float(checked(production, "production").max()), "the farm's"
         )
     scenario = draft.scenario()
     for key in ("turbine.count", "turbine.rated_mw"):
         draft.put(key, value_of(scenario, key), "assumed")
-    if energy.max() > _MOST_CAPACITY_FACTOR * HOURS_PER_DAY * scenario.turbine.farm_mw:
+    if energy.max() > MOST_CAPACITY_FACTOR * HOURS_PER_DAY * scenario.turbine.farm_mw:
         raise InputError(
             f"production averages {energy.max() / HOURS_PER_DAY:g} MW on {energy.idxmax():%Y-%m-%d}, but "
             f"turbine.count × turbine.rated_mw is {scenario.turbine.farm_mw:g} MW. Check those and the unit."
@@ -124,6 +118,16 @@ def add_production(draft: Draft, production: pd.Series) -> None:
     _add_capacity_factors(draft, energy, scenario)
     draft.notes.append("These laws replace the wind and the power curve. The farm's rating scales them.")
     _note_capacity_factor(draft, energy, scenario)
+
+
+def rating_from_peak(draft: Draft, key: str, peak: float, whose: str) -> None:
+    step = 10.0 ** (math.floor(math.log10(peak)) - 2)
+    rating = round(math.ceil(peak / step - 1e-9) * step, 12)
+    draft.put(key, rating, "assumed: the highest output in the data")
+    draft.warn(
+        f"{whose} rating is taken as its highest output, {rating:g} MW. Give the real one with "
+        f"{key}=..., since its cost follows from it."
+    )
 
 
 def _add_capacity_factors(draft: Draft, energy: pd.Series, scenario: Scenario) -> None:
@@ -145,7 +149,7 @@ def _note_capacity_factor(draft: Draft, energy: pd.Series, scenario: Scenario) -
         + (" One year of weather is a thin basis for that." if len(energy) < 500 else "")
     )
     if cable < rating / 2:
-        draft.warnings.append(
+        draft.warn(
             f"plant.cable_mw is {cable:g}, which is small for a farm of {rating:g} MW. "
             "Give the plant's own sizes, here or beside site=."
         )

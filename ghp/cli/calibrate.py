@@ -15,11 +15,18 @@ def main(argv: Sequence[str]) -> int:
     parser = Parser(
         "ghp calibrate",
         "Fit a site to your own prices and wind or production, for use as site=SITE.yaml.\n"
+        "Series by the hour or finer also give the record that model=hourly needs.\n"
         "Overrides, such as turbine.hub_height_m=140, are fitted with and kept in the site.",
         "example:\n  ghp calibrate --prices prices.csv --wind wind.csv --output my_site.yaml",
     )
     parser.add_argument(
-        "--output", required=True, metavar="SITE.yaml", help="the site to write; its figure goes to SITE.png"
+        "--output",
+        required=True,
+        metavar="SITE.yaml",
+        help="the site to write, beside SITE.png and SITE_record.csv",
+    )
+    parser.add_argument(
+        "--record-clock", metavar="ZONE", help="such as UTC+1; default: the prices' standard time"
     )
     add_file_options(parser)
     weather = parser.add_argument_group("a longer period for wind or production")
@@ -41,13 +48,15 @@ def main(argv: Sequence[str]) -> int:
         _require_writable(path, inputs)
 
     from ghp.calibration.fitting import calibrate, given_values
-    from ghp.calibration.site import save_file
+    from ghp.calibration.saving import save_site, values_in
 
+    if {"model", "overrides"} & (held := values_in(output)).keys() and "fit.format_version" not in held:
+        raise InputError(f"{output} holds a plant or an experiment. Name another file with --output.")
     if not asked.power_curve:
         given_values(overrides)  # A bad override need not wait for the files.
     files = read_files(asked, (asked.weather_start, asked.weather_end))
     print(files.report, end="\n\n", flush=True)
-    site = calibrate(*overrides, **{name: each for name, each in vars(files).items() if name != "solar"})
+    site = calibrate(*overrides, **vars(files), record_clock=asked.record_clock)
     print(site)
 
     from ghp.report.real_data.fit import plot_fit
@@ -55,11 +64,10 @@ def main(argv: Sequence[str]) -> int:
     verb = "Replaced" if output.exists() else "Wrote"
     png = io.BytesIO()
     plot_fit(site).savefig(png, format="png", dpi=130)
-    save_file(picture, png.getvalue())
-    site.save(output)
-    print(
-        f"\n{verb} {output}, and drew the fit in {picture}. Next: ghp sweep {shlex.quote(f'site={output}')}"
-    )
+    record = save_site(site, output, (picture.resolve(), png.getvalue()), inputs)
+    written = f"{output} with its record {record.name}" if record else output
+    print(f"\n{verb} {written}, and drew the fit in {picture}.")
+    print(f"Next: ghp sweep {shlex.quote(f'site={output}')}{' model=hourly' if record else ''}")
     return DONE
 
 

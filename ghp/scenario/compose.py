@@ -24,6 +24,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from ghp.errors import InputError, warn
 from ghp.scenario.config_files import ConfigFolders, Option
+from ghp.scenario.derived import rating_of_curve
 from ghp.scenario.labels import PAPER_SETTINGS
 from ghp.scenario.model_keys import uses_record
 from ghp.scenario.overrides import check_key, parse_overrides
@@ -35,6 +36,7 @@ from ghp.wording import printable
 DEFAULT_OPTIONS = {"site": "paper_stated", "setting": "A", "cluster": "local"}
 
 ConfigDir = str | os.PathLike[str] | None
+_UNSAVED = "the fitted site"
 _HYDRA_LOCK = threading.Lock()
 _HYDRA_STATE = ("GlobalHydra", "JobRuntime", "VersionBase")
 
@@ -45,7 +47,18 @@ def load_scenario(*overrides: str, config_dir: ConfigDir = None) -> Scenario:
     `config_dir` is a folder with config groups of your own. Raises InputError for what cannot be right.
     """
     composer = Composer(config_dir)
-    values = _fixed_values(overrides, composer.folders)
+    return _scenario_with_warnings(composer, _fixed_values(overrides, composer.folders))
+
+
+def scenario_at_site(site: Mapping[str, Any], overrides: Sequence[str]) -> Scenario:
+    """As `load_scenario`, at a site that has no file but these values by dotted key."""
+    composer = Composer()
+    content = changed_config({key.partition(".")[0]: {} for key in site}, site)
+    composer._options["site", _UNSAVED] = Option(Path(_UNSAVED), "_global_", content, {})
+    return _scenario_with_warnings(composer, {"site": _UNSAVED} | _fixed_values(overrides, composer.folders))
+
+
+def _scenario_with_warnings(composer: "Composer", values: Mapping[str, Any]) -> Scenario:
     scenario = composer.scenario(values)
     for message in composer.warnings(values, scenario):
         warn(message)
@@ -108,6 +121,8 @@ class Composer:
         # The paper's PPA is a default of the daily model alone.
         if config["model"] != "daily" and self._given("ppa.volume_mwh", values) is None:
             config = changed_config(config, {"ppa.volume_mwh": 0})
+        if self._leaves_solar_out(config["model"], values):
+            config = changed_config(config, {"solar.mw": 0})
         return _resolved(config) if interpolates and resolve else config
 
     def scenario(self, values: Mapping[str, Any]) -> Scenario:
@@ -125,12 +140,16 @@ class Composer:
             for option in self._chosen(values):
                 if blamed in option.keys and blamed not in values:
                     raise InputError(f"{option.path}: {error}") from None
+                if blamed == "record.file" and (why := option.provenance.get("why_no_record")):
+                    raise InputError(
+                        f"{error} When {option.path} was fitted: {printable(str(why))}"
+                    ) from None
             raise
 
     def warnings(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:
         """What only the overrides and the files tell. A model's own are in its `Assessment`."""
         undone = self._undone_setting(values, scenario) or self._undone_round_trip(values, scenario)
-        return [*self._warnings_of_fit(values, scenario), *undone]
+        return [*self._warnings_of_fit(values, scenario), *self._undone_site(values, scenario), *undone]
 
     def _chosen(self, values: Mapping[str, Any]) -> list[Option]:
         return [self.option(key, name) for key, name in values.items() if name and self.is_group(key)]
@@ -140,12 +159,44 @@ class Composer:
         layers = [values, *(option.values for option in self._chosen(values))]
         return next((layer[key] for layer in layers if key in layer), None)
 
+    def _site_values(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
+        return self.option("site", values["site"]).values if values.get("site") else {}
+
+    def _given_beside_site(self, key: str, values: Mapping[str, Any]) -> bool:
+        return self._given(key, {**values, "site": None}) is not None
+
+    def _leaves_solar_out(self, model: object, values: Mapping[str, Any]) -> bool:
+        """A site with a solar park serves the daily model too, which has none."""
+        has_park = model == "daily" and self._site_values(values).get("solar.mw")
+        return bool(has_park) and not self._given_beside_site("solar.mw", values)
+
+    def _undone_site(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:
+        site, undone = self._site_values(values), []
+        if self._leaves_solar_out(scenario.model, values):
+            undone.append(
+                "solar.mw of the site is left out, as model=daily has no solar park. Use model=hourly, or "
+                "give solar.mw=0."
+            )
+        count: Any = site.get("turbine.count")
+        rating = site.get("turbine.rated_mw") or rating_of_curve(site.get("turbine.curve_mw"))
+        is_typed = "turbine.count" in values or "turbine.rated_mw" in values
+        is_numeric = isinstance(count, int) and isinstance(rating, int | float)
+        if is_numeric and not is_typed and not math.isclose(count * rating, scenario.turbine.farm_mw):
+            undone.append(
+                f"turbine.count × turbine.rated_mw is {count * rating:g} MW in the site, but "
+                f"{scenario.turbine.farm_mw:g} MW in the setting, to which the production is scaled. If that "
+                "is not meant, take those two keys out of the setting."
+            )
+        return undone
+
     def _warnings_of_fit(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:
         return [
             f"site={Path(str(values.get('site'))).name}: {printable(str(warning))}"
             for option in self._chosen(values)
             for kind in ("warnings", f"{scenario.model}_warnings")
             for warning in option.provenance.get(kind) or ()
+            # One that begins with a key asks for that key.
+            if not self._given_beside_site(str(warning).partition(" ")[0], values)
         ]
 
     def _undone_round_trip(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:

@@ -43,9 +43,11 @@ def with_derived_values(config: Mapping[str, Any]) -> dict[str, Any]:
         record["file"], record["digest"] = locate_record(record["file"])
 
     turbine, plant, offtake = section("turbine"), section("plant"), section("offtake")
-    curve = turbine.get("curve_mw")
-    powers = [power for power in curve if _is_positive(power)] if isinstance(curve, list | tuple) else []
-    fill(turbine, "rated_mw", max(powers, default=PAPER_TURBINE_MW))
+    rating = rating_of_curve(turbine.get("curve_mw"))
+    fill(turbine, "rated_mw", rating)
+    if uses_record(filled.get("model")) and turbine["rated_mw"] != rating:
+        # The curve is in the record's capacity factors already, and those serve any rating.
+        turbine["curve_ms"] = turbine["curve_mw"] = None
     farm_mw = _sound(turbine.get("count")) * _sound(turbine["rated_mw"])
     fill(section("grid"), "unit_mwh", PAPER_UNIT_MWH * (farm_mw / PAPER_TURBINE_MW))
 
@@ -59,6 +61,11 @@ def with_derived_values(config: Mapping[str, Any]) -> dict[str, Any]:
     if isinstance(volume := offtake.get("volume_electric_mwh"), int | float):
         fill(offtake, "volume_mwh", volume / fuel_cell_efficiency)
     return filled
+
+
+def rating_of_curve(curve: object) -> float:
+    powers = [power for power in curve if _is_positive(power)] if isinstance(curve, list | tuple) else []
+    return float(max(powers, default=PAPER_TURBINE_MW))
 
 
 def _is_positive(value: object) -> bool:

@@ -12,10 +12,17 @@ if TYPE_CHECKING:
     from ghp.scenario.schema import Scenario
 
 _KNOWN: dict[str, "Record"] = {}
+_IN_MEMORY = "unsaved record "
 
 
 def remember(record: "Record") -> None:
     _KNOWN.setdefault(record.digest, record)
+
+
+def name_in_memory(record: "Record") -> str:
+    """What `record.file` calls a record that has no file."""
+    remember(record)
+    return _IN_MEMORY + record.digest
 
 
 def record_of(scenario: "Scenario") -> "Record":
@@ -32,6 +39,8 @@ def record_of(scenario: "Scenario") -> "Record":
 
 def locate_record(file: str) -> tuple[str, str]:
     """The file's absolute path and its record's digest. It is read again only if it has changed."""
+    if file.startswith(_IN_MEMORY) and (digest := file.removeprefix(_IN_MEMORY)) in _KNOWN:
+        return file, digest
     path = os.path.abspath(os.path.expanduser(file))  # noqa: PTH100, PTH111 (Path is slow, once for each case)
     try:
         found = os.stat(path)  # noqa: PTH116

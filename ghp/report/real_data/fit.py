@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 from ghp.calibration.diagnostics import correlation
 from ghp.calibration.laws import PriceLaw, by_month, consecutive
 from ghp.calibration.site import Site
-from ghp.report.figures.style import NEUTRAL, OTHER_COLOURS, SMALL, add_note, new_figure, new_panels
+from ghp.report.figures.style import NEUTRAL, OTHER_COLOURS, add_note, new_figure, new_panels
+from ghp.report.real_data.record import label, missing_days, price_against_production, prices_by_hour
 from ghp.scenario.schema import Wind
 from ghp.units import HOURS_PER_DAY
 
@@ -23,9 +24,12 @@ _Z_90 = 1.2816
 
 
 def plot_fit(site: Site) -> Figure:
-    """A row of panels for each fitted series, with the data in blue and the site's laws in orange."""
+    """A row of panels for the record and for each fitted series: the data in blue, the laws in orange."""
     scenario = site.scenario()
     drawings: list[Callable[[Axes], None]] = []
+    if site.record and site.whole_days:
+        of_record = (prices_by_hour, price_against_production, missing_days)
+        drawings += [partial(draw, site.record, site.whole_days) for draw in of_record]
     for name, market in (("prices", scenario.electricity), ("hydrogen_prices", scenario.hydrogen)):
         if name in site.days:
             law = PriceLaw(market.mean, market.persistence, market.volatility)
@@ -50,15 +54,13 @@ def plot_fit(site: Site) -> Figure:
         draw(panel)
     figure.set_layout_engine("constrained", h_pad=0.1, w_pad=0.08)
     add_note(
-        figure, "Blue: the data, by day. Orange: the site's law. A band holds the middle 80% of its days."
+        figure,
+        "The top row is what the hourly model draws on; the others are the daily model's."
+        if site.record
+        else "",
+        "Blue: the data. Orange: the site's law. A band holds the middle 80%.",
     )
     return figure
-
-
-def _label(panel: Axes, title: str, x: str, y: str) -> None:
-    panel.set_title(title, loc="left", fontsize=SMALL + 1.5)
-    panel.set_xlabel(x, fontsize=SMALL + 0.5)
-    panel.set_ylabel(y, fontsize=SMALL + 0.5)
 
 
 def _dots(panel: Axes, x: pd.Series, y: pd.Series) -> None:
@@ -78,12 +80,12 @@ def _bars(panel: Axes, days: pd.Series) -> np.typing.NDArray[np.float64]:
     return edges
 
 
-def _over_time(panel: Axes, series: pd.Series, title: str, label: str) -> None:
+def _over_time(panel: Axes, series: pd.Series, title: str, quantity: str) -> None:
     panel.plot(series.index, series, color=NEUTRAL, linewidth=0.7)
     locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
     panel.xaxis.set_major_locator(locator)
     panel.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]
-    _label(panel, title, f"{series.index[0]:%B %Y} to {series.index[-1]:%B %Y}", label)
+    label(panel, title, f"{series.index[0]:%B %Y} to {series.index[-1]:%B %Y}", quantity)
 
 
 def _history(days: pd.Series, law: PriceLaw, noun: str, panel: Axes) -> None:
@@ -100,7 +102,7 @@ def _prices(days: pd.Series, law: PriceLaw, noun: str, panel: Axes) -> None:
         )
         density = np.exp(-(((grid - law.mean) / law.spread) ** 2) / 2) / (law.spread * np.sqrt(2 * np.pi))
         panel.plot(grid, density, color=_FIT)
-    _label(
+    label(
         panel,
         f"Standard deviation {law.spread:.1f} EUR/MWh",
         f"{noun} price (EUR/MWh)",
@@ -117,7 +119,7 @@ def _day_on_day(days: pd.Series, law: PriceLaw, noun: str, panel: Axes) -> None:
         ends, line - _Z_90 * law.volatility, line + _Z_90 * law.volatility, color=_FIT, alpha=0.15, lw=0
     )
     title = f"Persistence {law.persistence:.2f}, volatility {law.volatility:.1f} EUR/MWh"
-    _label(panel, title, "Price the day before (EUR/MWh)", f"{noun} price (EUR/MWh)")
+    label(panel, title, "Price the day before (EUR/MWh)", f"{noun} price (EUR/MWh)")
 
 
 def _by_month(panel: Axes, days: pd.Series, fitted: np.typing.ArrayLike) -> None:
@@ -137,7 +139,7 @@ def _by_month(panel: Axes, days: pd.Series, fitted: np.typing.ArrayLike) -> None
 def _wind_by_month(days: pd.Series, wind: Wind, panel: Axes) -> None:
     laws = zip(wind.shape, wind.scale, strict=True)
     _by_month(panel, days, [scale * (-np.log(1 - _QUANTILES)) ** (1 / shape) for shape, scale in laws])
-    _label(panel, f"Wind at {wind.height_m:g} m: median and middle 80%", "Month", "Daily mean speed (m/s)")
+    label(panel, f"Wind at {wind.height_m:g} m: median and middle 80%", "Month", "Daily mean speed (m/s)")
 
 
 def _speeds(days: pd.Series, wind: Wind, panel: Axes) -> None:
@@ -146,12 +148,12 @@ def _speeds(days: pd.Series, wind: Wind, panel: Axes) -> None:
     shape, scale = np.array(wind.shape)[:, None], np.array(wind.scale)[:, None]
     density = shape / scale * (grid / scale) ** (shape - 1) * np.exp(-((grid / scale) ** shape))
     panel.plot(grid, weights @ density, color=_FIT)
-    _label(panel, "Wind over all months", "Daily mean speed (m/s)", "Density (per m/s)")
+    label(panel, "Wind over all months", "Daily mean speed (m/s)", "Density (per m/s)")
 
 
 def _production_by_month(days: pd.Series, laws: list[np.typing.NDArray[np.float64]], panel: Axes) -> None:
     _by_month(panel, days, [np.quantile(law, _QUANTILES, method="hazen") for law in laws])
-    _label(panel, "Production: median and middle 80%", "Month", "Production (MWh a day)")
+    label(panel, "Production: median and middle 80%", "Month", "Production (MWh a day)")
 
 
 def _energies(days: pd.Series, laws: list[np.typing.NDArray[np.float64]], panel: Axes) -> None:
@@ -161,19 +163,21 @@ def _energies(days: pd.Series, laws: list[np.typing.NDArray[np.float64]], panel:
     )
     panel.ecdf(days, color=NEUTRAL, linewidth=4, alpha=0.55)
     panel.ecdf(np.concatenate(laws), weights, color=_FIT, linewidth=1.2)
-    _label(panel, "Production over all months", "Production (MWh a day)", "Share of days with less")
+    label(panel, "Production over all months", "Production (MWh a day)", "Share of days with less")
 
 
-def _against_prices(site: Site, name: str, label: str, panel: Axes) -> None:
+def _against_prices(site: Site, name: str, quantity: str, panel: Axes) -> None:
     """How the series goes with the price, or else how it went over the years."""
     days = site.days[name]
     if "prices" in site.days and (found := correlation(days, site.days["prices"])) is not None:
         _dots(panel, *days.align(site.days["prices"], join="inner"))
-        _label(panel, f"Correlation {found:+.2f} within years; model 0", label, "Electricity price (EUR/MWh)")
+        label(
+            panel, f"Correlation {found:+.2f} within years; model 0", quantity, "Electricity price (EUR/MWh)"
+        )
     else:
-        _over_time(panel, days.resample("MS").mean(), f"{name.capitalize()}: monthly means", label)
+        _over_time(panel, days.resample("MS").mean(), f"{name.capitalize()}: monthly means", quantity)
 
 
 def _curve(speeds: tuple[float, ...] | None, powers: tuple[float, ...] | None, panel: Axes) -> None:
     panel.plot(speeds or (), powers or (), color=_FIT, marker="o", ms=3, mfc=NEUTRAL, mec=NEUTRAL)
-    _label(panel, "Power curve", "Speed at the hub (m/s)", "One turbine's output (MW)")
+    label(panel, "Power curve", "Speed at the hub (m/s)", "One turbine's output (MW)")
