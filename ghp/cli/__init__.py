@@ -9,6 +9,7 @@ from ghp.errors import InputError, did_you_mean
 from ghp.version import __version__
 
 _COMMANDS = {
+    "init": ("ghp.cli.init", "start a study of your own plant in a folder"),
     "sweep": ("ghp.cli.sweep", "solve and simulate scenarios into a Zarr store"),
     "show": ("ghp.cli.show", "print a store's progress, results and failures, or export them"),
     "report": ("ghp.cli.report", "write a store's HTML report and figures"),
