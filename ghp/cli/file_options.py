@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ghp.cli.console import Parser
 from ghp.errors import InputError
-from ghp.files.choices import Choices, day_of
+from ghp.files.choices import Choices, codes_of, day_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,14 +39,14 @@ class Files:
 
     @property
     def report(self) -> str:
-        """What was read: column, unit, period, step, and rows dropped."""
+        """What was read: column, unit, clock, step, period, mean, and rows dropped."""
         return "\n".join(series.attrs["report"] for series in vars(self).values() if series is not None)
 
 
 def add_file_options(parser: Parser) -> None:
     """Add the file options, and the positional `overrides`. Read those with `overrides_of`."""
     parser.add_argument("overrides", nargs="*", metavar="OVERRIDE", help="a scenario's KEY=VALUE")
-    files = parser.add_argument_group("files (CSV, text or xlsx)")
+    files = parser.add_argument_group("files (CSV, text, JSON or xlsx)")
     for name, (_, meaning, _) in _SERIES.items():
         files.add_argument(_flag(name), nargs="+", action="extend", default=[], metavar="FILE", help=meaning)
     files.add_argument("--power-curve", metavar="FILE", help="one turbine's power by wind speed")
@@ -67,6 +67,25 @@ def add_file_options(parser: Parser) -> None:
     group.add_argument(
         "--where", action="append", default=[], metavar="COLUMN=VALUE", help="keep only these rows"
     )
+    add_layout_options(group)
+    group.add_argument(
+        "--missing", action="append", default=[], metavar="CODE", help="a number that means no value, or none"
+    )
+    group.add_argument("--stuck", choices=["keep", "drop"], help="days on end at one value, such as 0")
+    group.add_argument(
+        "--gaps", choices=["hold", "missing"], help="hold: each value lasts until the next row"
+    )
+
+    group = parser.add_argument_group(
+        "clocks, where a file does not say (UTC, UTC+1, CET/CEST, Europe/Madrid)"
+    )
+    for name, (stem, _, _) in _SERIES.items():
+        group.add_argument(f"--{stem}-clock", metavar="ZONE", help=f"the clock of {_flag(name)}")
+        group.add_argument(f"--{stem}-stamps", choices=["start", "end"], help="in place of --stamps")
+
+
+def add_layout_options(group: argparse._ActionsContainer) -> None:
+    """Those that any file with times may need. Read them with `layout_choices`."""
     group.add_argument(
         "--time-column", action="append", default=[], metavar="NAME", help="the dates or hours"
     )
@@ -80,14 +99,8 @@ def add_file_options(parser: Parser) -> None:
     group.add_argument(
         "--exchange-rate", type=float, metavar="RATE", help="EUR per unit of a file's currency"
     )
-
-    group = parser.add_argument_group(
-        "clocks, where a file does not say (UTC, UTC+1, CET/CEST, Europe/Madrid)"
-    )
+    group.add_argument("--encoding", metavar="NAME", help="of files that are not Unicode, such as cp1250")
     group.add_argument("--stamps", choices=["start", "end"], help="which end of its interval a time is")
-    for name, (stem, _, _) in _SERIES.items():
-        group.add_argument(f"--{stem}-clock", metavar="ZONE", help=f"the clock of {_flag(name)}")
-        group.add_argument(f"--{stem}-stamps", choices=["start", "end"], help="in place of --stamps")
 
 
 def _flag(name: str) -> str:
@@ -129,8 +142,8 @@ def read_files(options: argparse.Namespace, weather: tuple[str | None, str | Non
             if getattr(options, f"{stem}_{part}", None) and not is_given:
                 raise InputError(f"--{stem}-{part} is given, but no {flag} FILE.")
 
+    from ghp.files.power_curve import read_curve
     from ghp.files.quantities.kinds import QUANTITIES
-    from ghp.files.quantities.power_curve import read_curve
     from ghp.files.series.reading import read_series, require_choices_used
     from ghp.files.times.clocks import clock_named
 
@@ -149,9 +162,10 @@ def read_files(options: argparse.Namespace, weather: tuple[str | None, str | Non
             last_day=day_of(end, "--weather-end", last=True) or shared.last_day,
         )
         readings[name] = read_series(paths, QUANTITIES[name], choices)
+    if options.power_curve:
+        readings["power_curve"] = read_curve(options.power_curve, choices_for("curve"))
     require_choices_used(list(readings.values()), shared)
-    curve = read_curve(options.power_curve, choices_for("curve")) if options.power_curve else None
-    return Files(**{name: reading.series for name, reading in readings.items()}, power_curve=curve)
+    return Files(**{name: reading.series for name, reading in readings.items()})
 
 
 def _shared_choices(options: argparse.Namespace) -> Choices:
@@ -161,14 +175,24 @@ def _shared_choices(options: argparse.Namespace) -> Choices:
         if not equals or not column.strip():
             raise InputError(f"--where is {condition!r}, but must be COLUMN=VALUE, such as Country=Spain.")
         where.append((column.strip(), value.strip()))
-    return Choices(
+    return replace(
+        layout_choices(options),
         where=tuple(where),
         first_day=day_of(options.start, "--start", last=False),
         last_day=day_of(options.end, "--end", last=True),
+        missing=codes_of(options.missing),
+        stuck=options.stuck,
+        gaps=options.gaps,
+    )
+
+
+def layout_choices(options: argparse.Namespace) -> Choices:
+    return Choices(
         day_first=options.day_first,
         time_columns=tuple(options.time_column),
         stamps=options.stamps,
         decimal=options.decimal,
         sheets=tuple(options.sheet),
         exchange_rate=options.exchange_rate,
+        encoding=options.encoding,
     )

@@ -2,10 +2,18 @@
 
 import calendar
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
 from ghp.errors import InputError
+
+_ALLOWED = {
+    "stamps": ("start", "end"),
+    "decimal": (".", ","),
+    "stuck": ("keep", "drop"),
+    "gaps": ("hold", "missing"),
+}
 
 
 @dataclass(frozen=True)
@@ -24,14 +32,25 @@ class Choices:
     decimal: str | None = None
     sheets: tuple[str, ...] = ()
     exchange_rate: float | None = None
+    encoding: str | None = None
+    missing: tuple[float, ...] | None = None
+    stuck: str | None = None
+    gaps: str | None = None
+    default_unit: str | None = None
+    """Holds where a file states no unit at all."""
 
     def __post_init__(self) -> None:
         if self.first_day and self.last_day and self.first_day > self.last_day:
             raise InputError(f"the period starts on {self.first_day}, after its end on {self.last_day}.")
-        if self.stamps not in (None, "start", "end"):
-            raise InputError(f"--stamps is {self.stamps!r}, but must be start or end.")
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal is {self.decimal!r}, but must be '.' or ','.")
+        for name, (one, other) in _ALLOWED.items():
+            if (given := getattr(self, name)) not in (None, one, other):
+                raise InputError(f"--{name} is {given!r}, but must be {one!r} or {other!r}.")
+        try:
+            "".encode(self.encoding or "utf-8")
+        except (LookupError, TypeError, ValueError):
+            raise InputError(
+                f"--encoding is {self.encoding!r}, but must be one such as cp1250, cp1251 or shift_jis."
+            ) from None
         rate = self.exchange_rate
         if rate is not None and not (isinstance(rate, int | float) and 0 < rate < 1e6):
             raise InputError(f"--exchange-rate is {rate!r}, but must be a number above 0.")
@@ -50,3 +69,13 @@ def day_of(bound: object, option: str, *, last: bool) -> date | None:
         except ValueError:
             pass
     raise InputError(f"{option} is {bound!r}, but must be a year, month or day: 2019, 2019-07 or 2019-07-31.")
+
+
+def codes_of(typed: Iterable[str]) -> tuple[float, ...] | None:
+    """The numbers that mark a missing value. None leaves them to ghp."""
+    if not (words := list(typed)):
+        return None
+    try:
+        return tuple(float(word) for word in words if word.lower() != "none")
+    except ValueError:
+        raise InputError(f"--missing is {', '.join(words)}, but must be a number or none.") from None

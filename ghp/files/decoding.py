@@ -3,9 +3,12 @@
 import codecs
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from ghp.errors import InputError, did_you_mean
+from ghp.files.code_pages import guess_code_page
 
 MAX_FILE_MB = 200
 
@@ -37,9 +40,15 @@ _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") 
 _SAMPLE = 8192
 
 
+class Text(NamedTuple):
+    text: str
+    code_page: str
+    """Empty for Unicode."""
+
+
 def read_text(path: str | os.PathLike[str]) -> str:
     """The file's text, without a byte-order mark and with \\n for each line end."""
-    return decode(read_bytes(path), str(path))
+    return decode(read_bytes(path), str(path)).text
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -61,24 +70,42 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     raise InputError(f"{path} is over the limit of {MAX_FILE_MB} MB. Keep only the rows and columns needed.")
 
 
-def decode(content: bytes, name: str) -> str:
-    """Text from UTF-8, UTF-16 or UTF-32. Bytes that are not UTF-8 count as Western Windows text."""
+def decode(content: bytes, name: str, encoding: str | None = None, typed: Iterable[str] = ()) -> Text:
+    """`typed` are names that the user expects in the file, which help to tell its code page."""
     for magic, kind in _BINARY_KINDS.items():
         if content.startswith(magic):
             raise InputError(f"{name} is {kind}, but must be a text file, such as CSV.")
-    encoding = _unicode_encoding(content)
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError(f"{name} begins as {encoding.upper()} text, but is damaged or binary.") from None
-        # Digits, dates and separators are the same in every legacy code page.
-        text = content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    text, code_page = _decoded(content, name, encoding, typed)
     text = text.rstrip("\x00\x1a")  # Padding, and the end-of-file mark of DOS.
     if text.count("\x00") > len(text) / 50 or _CONTROL.search(text, 0, _SAMPLE):
         raise InputError(f"{name} holds binary data, but must be a text file, such as CSV.")
     # Files that were joined end to end have a mark at each seam.
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").replace("\x00", ""))
+    text = text.replace("\ufeff", "").replace("\x00", "")
+    return Text(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), code_page)
+
+
+def _decoded(content: bytes, name: str, named: str | None, typed: Iterable[str]) -> Text:
+    """A file that is valid Unicode is read as that, so that one --encoding serves a mix of files."""
+    encoding = _unicode_encoding(content)
+    try:
+        return Text(content.decode(encoding), "")
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise InputError(f"{name} begins as {encoding.upper()} text, but is damaged or binary.") from None
+    if named:
+        try:
+            return Text(content.decode(named), named)
+        except UnicodeError as error:
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(f"{name}, line {line}: this is no {named} text. Check --encoding.") from None
+    text = content.decode(errors="surrogateescape")
+    strays = len(content) - len(text.encode(errors="ignore"))
+    if 2 * strays <= len(text) - len(text.encode("ascii", errors="ignore")) or _CONTROL.search(
+        text, 0, _SAMPLE
+    ):
+        return Text(text.translate(_STRAY_BYTES), "")  # UTF-8, with some Windows text pasted in.
+    code_page = guess_code_page(content, typed)
+    return Text(content.decode(code_page, errors="replace"), f"{code_page} (guessed; else --encoding NAME)")
 
 
 def _unicode_encoding(content: bytes) -> str:

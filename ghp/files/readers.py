@@ -10,9 +10,9 @@ from typing import Literal, TypedDict, Unpack
 import pandas as pd
 
 from ghp.errors import InputError, did_you_mean
-from ghp.files.choices import Choices, day_of
+from ghp.files.choices import Choices, codes_of, day_of
+from ghp.files.power_curve import read_curve
 from ghp.files.quantities.kinds import HYDROGEN_PRICES, PRICES, PRODUCTION, WIND, Quantity
-from ghp.files.quantities.power_curve import read_curve
 from ghp.files.series.reading import read_series, require_choices_used
 from ghp.files.times.clocks import clock_named
 
@@ -35,6 +35,10 @@ class Options(TypedDict, total=False):
     decimal: Literal[".", ","] | None
     sheet: str | None
     exchange_rate: float | None
+    encoding: str | None
+    missing: float | Iterable[float] | Literal["none"] | None
+    stuck: Literal["keep", "drop"] | None
+    gaps: Literal["hold", "missing"] | None
 
 
 def read_prices(files: Files, **options: Unpack[Options]) -> pd.Series:
@@ -42,7 +46,7 @@ def read_prices(files: Files, **options: Unpack[Options]) -> pd.Series:
 
     The index is the start of each interval on the file's own clock, so the hour that a clock change
     doubles occurs twice. `attrs["clock"]` names that clock where it is known, and `attrs["report"]` says
-    what was read and what was dropped.
+    what was read and what was dropped. `attrs["warnings"]` keeps the warnings that reading gave.
     """
     return _read(files, PRICES, options)
 
@@ -69,37 +73,51 @@ def read_power_curve(
     unit: str | None = None,
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
+    where: Mapping[str, object] | None = None,
+    encoding: str | None = None,
 ) -> pd.Series:
     """One turbine's output in MW, indexed by the wind speed at its hub in m/s."""
     with _naming_keywords():
-        choices = Choices(columns=_texts(column), unit=unit, decimal=decimal, sheets=_texts(sheet))
-        return read_curve(_paths(file)[0], choices)
+        choices = _choices(
+            Options(column=column, unit=unit, decimal=decimal, sheet=sheet, where=where, encoding=encoding)
+        )
+        reading = read_curve(_paths(file)[0], choices)
+        require_choices_used([reading], choices)
+    return reading.series
 
 
 def _read(files: Files, quantity: Quantity, options: Options) -> pd.Series:
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unknown keyword {name}.{did_you_mean(name, Options.__annotations__)}")
-    where = options.get("where") or {}
-    if not isinstance(where, Mapping):
-        raise InputError(f"where is {where!r}, but must be a dict such as {{'Country': 'Spain'}}.")
     with _naming_keywords():
-        choices = Choices(
-            columns=_texts(options.get("column")),
-            unit=options.get("unit"),
-            where=tuple((name, value) for name, values in where.items() for value in _texts(values)),
-            first_day=day_of(options.get("start"), "start", last=False),
-            last_day=day_of(options.get("end"), "end", last=True),
-            day_first=options.get("day_first"),
-            time_columns=_texts(options.get("time_column")),
-            stamps=options.get("stamps"),
-            clock=None if options.get("clock") is None else clock_named(options["clock"], "clock"),
-            decimal=options.get("decimal"),
-            sheets=_texts(options.get("sheet")),
-            exchange_rate=options.get("exchange_rate"),
-        )
+        choices = _choices(options)
         reading = read_series(_paths(files), quantity, choices)
         require_choices_used([reading], choices)
     return reading.series
+
+
+def _choices(options: Options) -> Choices:
+    where = options.get("where") or {}
+    if not isinstance(where, Mapping):
+        raise InputError(f"where is {where!r}, but must be a dict such as {{'Country': 'Spain'}}.")
+    return Choices(
+        columns=_texts(options.get("column")),
+        unit=options.get("unit"),
+        where=tuple((name, value) for name, values in where.items() for value in _texts(values)),
+        first_day=day_of(options.get("start"), "start", last=False),
+        last_day=day_of(options.get("end"), "end", last=True),
+        day_first=options.get("day_first"),
+        time_columns=_texts(options.get("time_column")),
+        stamps=options.get("stamps"),
+        clock=None if options.get("clock") is None else clock_named(options["clock"], "clock"),
+        decimal=options.get("decimal"),
+        sheets=_texts(options.get("sheet")),
+        exchange_rate=options.get("exchange_rate"),
+        encoding=options.get("encoding"),
+        missing=codes_of(_texts(options.get("missing"))),
+        stuck=options.get("stuck"),
+        gaps=options.get("gaps"),
+    )
 
 
 def _texts(given: object) -> tuple[str, ...]:

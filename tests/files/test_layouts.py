@@ -219,7 +219,7 @@ def test_numbered_periods_may_turn_from_hours_to_quarters(tmp_path):
     assert_same_days(read_prices(write(tmp_path, text)), mixed)
 
 
-@pytest.mark.parametrize("mark", ["", "N/A", "n/e", "-", "NaN", "null", "#N/A", "-999", "-999.0", "-9999"])
+@pytest.mark.parametrize("mark", ["", "N/A", "n/e", "-", "NaN", "null", "#N/A", "-99999"])
 def test_missing_marks_are_no_values(tmp_path, mark):
     gaps = daily().index[[0, 7, 8, -1]]
     found = read_prices(write(tmp_path, table(HEAD, lambda t, v: f"{t},{mark if t in gaps else v}", daily())))

@@ -129,7 +129,7 @@ OPEN_CHOICES = {
         {"time_column": "For"},
         40,
     ),
-    "gusts": (read_wind, days("Date,Wind gust (m/s)", "{t},12"), "gust.*--wind-column", {"column": 2}, 12),
+    "gusts": (read_wind, days("Date,Wind gust (m/s)", "{t},12"), "hold mean wind.*gust", {"column": 2}, 12),
     "heights": (
         read_wind,
         days("Date,ws_10m (m/s),ws_100m (m/s)", "{t},5,8"),
@@ -185,7 +185,7 @@ BAD_FILES = {
     "no values": (days(HEAD, "{t},n/e"), "no prices.*'n/e'"),
     "wind": (days("Date,Wind (m/s)", "{t},5"), "no column that seems to hold prices"),
     "web page": ("<!DOCTYPE html>\n<html><body>Log in</body></html>", "HTML"),
-    "json": ('{"time": "2024-01-01", "price": 5}', "JSON"),
+    "json that is cut off": ('{"time": ["2024-01-01",', "line 1, column 24.*not valid JSON"),
     "bad date": (with_line(9, "2024-02-31,40"), "line 9: '2024-02-31'"),
     "bad first date": (with_line(2, "2024-13-01,40"), "line 2: '2024-13-01'"),
     "bad number": (with_line(9, "2024-01-08,4O.5"), "line 9: '4O.5'"),

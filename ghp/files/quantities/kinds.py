@@ -35,8 +35,11 @@ class Quantity:
     def is_in(self, words: str) -> bool:
         return bool(re.search(self.words, words) or (CURRENCY if self.is_price else self.scale).find(words))
 
+    def is_denied_by(self, words: str) -> bool:
+        return bool(re.search(f"{self.other_words}|{_NO_MEASUREMENT}|{_OTHER_WEATHER}", words))
+
     def is_not_in(self, words: str) -> bool:
-        if re.search(self.other_words, words) or re.search(_NO_MEASUREMENT, words):
+        if self.is_denied_by(words):
             return True
         if self.is_price:
             is_money = re.search(_PRICE, words) or CURRENCY.find(words) or re.search("/ ?[mk]wh", words)
@@ -48,13 +51,21 @@ class Quantity:
 
 
 _PRICE = (
-    r"price|preis|prijs|prix|precio|prezzo|preco|pris\b|cena|hinta|day.?ahead"
+    r"price|preis|prijs|prix|precio|prezzo|preco|pris\b|cena|hinta"
+    r"|цена|ціна|τιμη|fiyat|kaina|\bpret\b|cijena|day.?ahead"
     r"|\b(?:rrp|lmp|lbmp|spp|mcp|pun|spot)\b"
 )
 _NO_PRICE = r"wind|volume|demand|\bload|temp|production|generation"
 _HYDROGEN = r"hydrogen|wasserstoff|waterstof|hidrogeno|idrogeno|\bh2\b|hydrix|kg\b"
 # "10 min" is a length of time, and no minimum.
-_EXTREME = r"\b(?:max|(?<!\d )(?<!\d-)min|maxim\w+|minim\w+|highest|lowest|std|stdev|stddev|sd|deviation)\b"
+_EXTREME = (
+    r"\b(?:max|(?<!\d )(?<!\d-)min|maxim\w+|minim\w+|maks\w*|макс\w*|massim\w|hoogste|hochste\w*"
+    r"|highest|lowest|std|stdev|stddev|sd|deviation)\b"
+)
+_OTHER_WEATHER = (
+    r"radiat|irradia|strahlung|straling|rayonnement|sunshine|sonnenschein|zonneschijn|\bcloud|\bsnow|\bdew"
+    r"|visibility|evapo|niederschlag|neerslag|feuchte|luftdruck|\b(?:ghi|dni|dhi|ssrd)\b"
+)
 _NO_MEASUREMENT = (
     r"^(?:id|index|unnamed.*|row|nr?|no\.|stn|stations? ?id|lat|lon|latitude|longitude)$"
     r"|quality|\bflag|^qn\b|^q \w+$|attributes$"
@@ -91,9 +102,9 @@ WIND = Quantity(
     unit="m/s",
     examples="m/s, '0.1 m/s', km/h or knots",
     scale=SPEED,
-    words=r"wind|speed|snelheid|geschwindigkeit|\bvent|viento|vind|\b(?:ws|w?spd|wdsp|awnd|ff|fg|fh|fm)(?![a-z])",
+    words=r"wind|speed|snelheid|geschwindigkeit|\bvent|viento|vind|wiatr|\bvetr|tuul|ruzgar|ветр|ανεμ|\b(?:ws|w?spd|wdsp|awnd|ff|fg|fh|fm)(?![a-z])",
     other_words=(
-        rf"{_EXTREME}|gust|stoot|stoten|\bbo(?:e|en)\b|windbo|spitze|rafale|racha|raffica|vindby|peak|fastest"
+        rf"{_EXTREME}|gust|stoot|stoten|\bbo(?:e|en)\b|windbo|spitze|rafale|racha|raffica|vindby|vindkast|byvind|rajada|poryw|naraz|puusk|порыв|kierunek|\bsmer|suunta|direc|direz|направл|peak|fastest"
         r"|\b(?:gst|fx|fxx|fhx|fhn|fhvec|wsf\d|mxspd)\b|direction|richt[iu]ng|riktning|retning|\b(?:w?dir|wd|deg)\b|°"
         rf"|vector|component|thrust|rotor|rpm|generator|chill|\brain|precip|humid|pressure|temp"
         rf"|\bw?dir\d|std$|beaufort|\bbft\b|{_PRICE}"

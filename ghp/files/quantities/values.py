@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ghp.errors import InputError, warn
 from ghp.files.choices import Choices
-from ghp.files.quantities.kinds import PRODUCTION, Quantity
-from ghp.files.quantities.units import CURRENCY, EURO, METRES_PER_FOOT, Scale, Unit
+from ghp.files.quantities.kinds import Quantity
+from ghp.files.quantities.units import CURRENCY, EURO, Scale, Unit
 from ghp.files.tables.numbers import Numeral, is_missing, is_number, numeral, proven_marks
 from ghp.files.tables.table import Column, Table
 from ghp.files.words import fold, listed, quoted
@@ -18,7 +18,8 @@ from ghp.wording import counted
 
 Floats = NDArray[np.float64]
 
-_MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, 9999.9, 99999, 999999)
+_PLAIN_NUMBERS = re.compile(r"(?:(?:-?[0-9]{1,15}(?:\.[0-9]{1,20})?)?\n)*+")
+_SURE_POINT = re.compile(r"\.(?![0-9]{3}\n)|^-?0\.", re.MULTILINE)
 _OTHER_MONEY = re.compile(r"[(\[][^\s/()]{1,4} ?/")
 # The unit of the plant's size is not that of its output.
 _PLANT_SIZE = re.compile(
@@ -36,17 +37,26 @@ class FoundUnit:
     currency: str = "EUR"
 
 
-def read_numbers(table: Table, column: Column, quantity: Quantity, decimal: str | None) -> Floats:
-    """One number for each row, as written. NaN where the value is missing."""
+def read_numbers(
+    table: Table, column: Column, decimal: str | None, *, is_small: bool = False, is_complete: bool = False
+) -> Floats:
+    """One number for each row, as written. NaN where the value is missing, unless it must be complete.
+
+    Numbers that are small by their nature, as prices and speeds are, rarely have a thousands mark.
+    """
+    joined = "\n".join([*column.texts, ""])
+    is_plain = _PLAIN_NUMBERS.fullmatch(joined) and ("." not in joined or _SURE_POINT.search(joined))
+    if is_plain and not (is_complete and "" in column.texts):
+        return np.array([float(text or "nan") for text in column.texts])[column.codes]
     numerals = [numeral(text) for text in column.texts]
-    mark = _decimal_mark(table, column, numerals, quantity, decimal)
+    mark = _decimal_mark(table, column, numerals, decimal, is_small)
     numbers = np.full(len(numerals), np.nan)
     unknown = []
     for code, (text, number) in enumerate(zip(column.texts, numerals, strict=True)):
         readings = {number.value("."), number.value(",")} - {None} if number else set()
         if number and (len(readings) == 1 or (readings and mark)):
             numbers[code] = number.value(mark) if mark and len(readings) > 1 else readings.pop()
-        elif re.search(r"\d", text) and not is_missing(text):
+        elif is_complete or (re.search(r"\d", text) and not is_missing(text)):
             problem = "may have a decimal or a thousands mark. Say which with --decimal"
             raise table.refuse(
                 column, int(np.argmax(column.codes == code)), problem if readings else "is no number"
@@ -56,14 +66,11 @@ def read_numbers(table: Table, column: Column, quantity: Quantity, decimal: str 
     if unknown:
         rows = np.flatnonzero(np.isin(column.codes, unknown))
         warn(f"{table.refuse(column, rows[0], 'is no number')} Left out {counted(len(rows), 'such row')}.")
-    numbers[np.isin(numbers, _MISSING_CODES)] = np.nan
-    if quantity is not PRODUCTION or np.nanmax(numbers[numbers != 9999], initial=0) < 9000:
-        numbers[numbers == 9999] = np.nan
     return numbers[column.codes]
 
 
 def _decimal_mark(
-    table: Table, column: Column, numerals: Sequence[Numeral | None], quantity: Quantity, decimal: str | None
+    table: Table, column: Column, numerals: Sequence[Numeral | None], decimal: str | None, is_small: bool
 ) -> str | None:
     """The mark by which to read a number such as 1,234, if anything settles it."""
     proven = proven_marks(numerals)
@@ -76,8 +83,7 @@ def _decimal_mark(
     if beside := proven_marks(numeral(text) for other in table.columns for text in other.sample):
         return beside.pop() if len(beside) == 1 else None
     written = {mark for number in filter(None, numerals) for mark in ".," if mark in number.digits}
-    # A price or a speed that has a mark in most rows is not in the thousands.
-    is_small = quantity.usual is not None and column.mostly(lambda text: re.search("[.,]", text))
+    is_small = is_small and column.mostly(lambda text: re.search("[.,]", text))
     if len(written) == 1 and (is_small or (table.separator == "," and written == {"."})):
         return written.pop()
     return None
@@ -96,6 +102,8 @@ def read_unit(
                 warn(f"{table.source}: {option} is {choices.unit}, though the heading is {heading}.")
     else:
         units = [_stated_unit(table, column, scale, option) for scale in scales]
+        if not any(units) and choices.default_unit:
+            units = _typed_units(choices.default_unit, scales, quantity)
     measure = units[-1]
     money = (units[0] if quantity.is_price else None) or Unit("EUR", 1)
     rate = _exchange_rate(table, column, money, choices.exchange_rate)
@@ -160,6 +168,11 @@ def _typed_units(typed: str, scales: Sequence[Scale], quantity: Quantity) -> lis
     return [*(units[0] for units in found[:-1]), last]
 
 
+def _is_label(column: Column) -> bool:
+    """One text in all rows, with a unit as a heading has it: Price (EUR/MWh)."""
+    return len(column.texts) == 1 and bool(re.search(r"[(\[/]", column.texts[0]))
+
+
 def _stated_unit(table: Table, column: Column, scale: Scale, option: str) -> Unit | None:
     """From the nearest place that states one."""
     unit_columns = [
@@ -168,6 +181,7 @@ def _stated_unit(table: Table, column: Column, scale: Scale, option: str) -> Uni
         if _UNIT_COLUMN.search(fold(other.name)) and not other.mostly(is_number)
     ]
     worded = (text for text in column.texts if not (text[-1:].isdigit() and text[:1].isdigit()))
+    labels = (other.texts[0] for other in table.columns if _is_label(other))
     bracketed = " ; ".join(re.findall(r"[(\[][^)\]]*", column.heading))
     # A column of units may belong to other values than these, so it yields to the heading.
     places = (
@@ -180,6 +194,7 @@ def _stated_unit(table: Table, column: Column, scale: Scale, option: str) -> Uni
             False,
         ),
         ("its legend", column.legend, True),
+        ("its labels", _PLANT_SIZE.sub("", "\n".join(labels)), True),
         ("its preamble", _PLANT_SIZE.sub("", table.preamble), True),
     )
     for place, text, in_prose in places:
@@ -196,16 +211,4 @@ def _stated_unit(table: Table, column: Column, scale: Scale, option: str) -> Uni
             )
         if units:
             return units[0]
-    return None
-
-
-def height_of(column: Column) -> float | None:
-    """The height in metres that a heading such as wind_speed_100m or u10 states."""
-    for words in (fold(column.heading), fold(column.legend)):
-        match = re.search(r"(?<![\d.,])(\d{1,3}(?:\.\d)?) ?(?:m|met(?:er|re)s?)\b(?! ?/| s\b| per)", words)
-        match = match or re.match(r"(?:u|ws|si|ff|wind speed|w?spd) ?(\d{2,3})(?:m[a-z])?\b(?! ?min)", words)
-        if match and 2 <= float(match[1]) <= 300:
-            return float(match[1])
-        if feet := re.search(r"(?<![\d.,])(\d{1,3}) ?(?:ft|feet)\b(?! ?/| per)", words):
-            return round(float(feet[1]) * METRES_PER_FOOT, 1)
     return None

@@ -1,12 +1,14 @@
 """Read one series from its files."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
-from ghp.errors import InputError, did_you_mean, warn
+from ghp.errors import GhpWarning, InputError, did_you_mean, warn
 from ghp.files.choices import Choices
 from ghp.files.quantities.kinds import Quantity
 from ghp.files.series.combining import combine
@@ -23,14 +25,37 @@ from ghp.wording import counted
 @dataclass(frozen=True, eq=False)
 class Reading:
     series: pd.Series
-    """Its attrs hold `unit`, `report`, `sources` and, where they are stated, `clock` and `height_m`."""
+    """Its attrs hold `unit`, `report`, `sources`, `warnings` and, if stated, `clock` and `height_m`."""
     headings: tuple[str, ...]
     matched: frozenset[str]
     """The names in `where` and `time_columns` that some file has."""
     currencies: frozenset[str]
 
 
+@contextmanager
+def kept_warnings() -> Iterator[list[str]]:
+    """Gives ghp's warnings once the block ends, and lists them, so that a site can keep them."""
+    kept: list[str] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", GhpWarning)
+            yield kept
+    finally:
+        kept += dict.fromkeys(str(each.message) for each in caught if each.category is GhpWarning)
+        for message in kept:
+            warn(message)
+        for other in (each for each in caught if each.category is not GhpWarning):
+            warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+
+
 def read_series(paths: Sequence[str], quantity: Quantity, choices: Choices) -> Reading:
+    with kept_warnings() as doubts:
+        reading = _read_series(paths, quantity, choices)
+    reading.series.attrs["warnings"] = tuple(doubts)
+    return reading
+
+
+def _read_series(paths: Sequence[str], quantity: Quantity, choices: Choices) -> Reading:
     if not paths:
         raise InputError(f"no file of {quantity.noun} was given.")
     pieces: list[Piece] = []
@@ -38,7 +63,7 @@ def read_series(paths: Sequence[str], quantity: Quantity, choices: Choices) -> R
     matched: set[str] = set()
     named = [*(name for name, _ in choices.where), *choices.time_columns, *choices.columns]
     for path in dict.fromkeys(paths):
-        table = load_table(path, choices.sheets)
+        table = load_table(path, choices)
         found = {name for name in named if table.has(name)}
         matched |= found
         headings += [column.name for column in table.columns]
@@ -88,7 +113,8 @@ def _report(pieces: Sequence[Piece], steps: Sequence[str], series: pd.Series, qu
         lines += [f"{title}: {piece.source}", *(f"  {line}" for line in piece.account)]
     if steps:
         lines += [f"{title}: {step}" for step in steps]
-    days = daily_means(series, pieces[0].source).index
+    means = daily_means(series, pieces[0].source)
+    days = means.index
     begun = pd.DatetimeIndex(series.index).normalize().nunique()
     lost = {
         f"left out with under {LEAST_COVERAGE:.0%} of their values": begun - len(days),
@@ -97,9 +123,10 @@ def _report(pieces: Sequence[Piece], steps: Sequence[str], series: pd.Series, qu
     summary = f"  days     {len(days):,} from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
     if begun - len(days) > max(2, 0.1 * begun):
         warn(f"{counted(begun - len(days), 'day')} of {quantity.noun} are {next(iter(lost))}.")
-    return "\n".join(
-        [*lines, ", ".join([summary, *(f"{count:,} {why}" for why, count in lost.items() if count)])]
-    )
+    lines.append(", ".join([summary, *(f"{count:,} {why}" for why, count in lost.items() if count)]))
+    if len(pieces) > 1 or f"{means.mean():,.2f}" != f"{pieces[0].mean:,.2f}":
+        lines[-1] += f"; their mean is {means.mean():,.2f} {quantity.unit}"
+    return "\n".join(lines)
 
 
 def require_choices_used(readings: Sequence[Reading], choices: Choices) -> None:

@@ -10,6 +10,7 @@ from ghp.files.tables.grid import Grid, Row, sample_of
 from ghp.files.tables.numbers import is_missing, is_number
 from ghp.files.tables.table import clean
 from ghp.files.times.dates import clock_cell, is_stamp
+from ghp.files.times.headings import is_hour
 from ghp.files.words import TIME_WORD, fold
 
 SEPARATORS = "\t;,|"
@@ -24,6 +25,10 @@ def text_grid(source: str, text: str, choose_separator: Callable[[list[str]], st
     if not text.strip():
         raise InputError(f"{source} is empty.")
     lines = text.rstrip("\n").split("\n")
+    if len(longest := max(lines, key=len)) > _LONGEST_LINE:
+        raise InputError(
+            f"{source}, line {lines.index(longest) + 1}: over the limit of {_LONGEST_LINE:,} characters."
+        )
     sampled = sample_of(len(lines))
     if sum(bool(_ONE_FIELD.fullmatch(lines[number])) for number in sampled) > 0.8 * len(sampled):
         # A spreadsheet that opened the file with the wrong separator has saved each line as one cell.
@@ -41,7 +46,8 @@ def text_grid(source: str, text: str, choose_separator: Callable[[list[str]], st
 
 def _wrapped_grid(source: str, lines: list[str], separator: str) -> Grid:
     """Where quotes go on over line ends. Left to the parser, a stray one would swallow the rows after it."""
-    texts, numbers, open_quotes = [], [], []
+    texts: list[str] = []
+    numbers, open_quotes = [], []
     number = 0
     while number < len(lines):
         numbers.append(number + 1)
@@ -70,7 +76,7 @@ def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 def split(line: str, separator: str) -> list[str]:
     if separator == BLANKS:
-        return _split_at_blanks(line[:_LONGEST_LINE])
+        return _split_at_blanks(line)
     return [clean(cell) for cell in next(_reader([line[:_LONGEST_LINE]], separator), [])]
 
 
@@ -85,7 +91,7 @@ def _fitness(rows: Sequence[Row]) -> tuple[int, int]:
     for row in rows:
         values = [cell for cell in row if is_number(cell) or is_missing(cell)]
         dated += any((is_stamp(cell) or clock_cell(cell)) and len(values) > is_number(cell) for cell in row)
-        numeric += sum(map(is_number, row)) > 1
+        numeric += any(values) and sum(is_number(cell) or is_hour(cell) for cell in row) > 1
     # Coarse, so that a title which happens to suit a rarer separator does not tip the balance.
     return round(3 * dated / len(rows)), round(3 * numeric / len(rows)) if 6 * dated <= len(rows) else 0
 

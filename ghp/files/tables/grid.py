@@ -1,12 +1,15 @@
 """A file's rows of cells, before it is known which of them are the table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ghp.errors import InputError
 from ghp.files.tables.table import clean
 
 Row = Sequence[str]
+
+MAX_COLUMNS = 2000
+_MAX_CELLS = 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,25 @@ class Grid:
     """Of delimited text: each row as it was written."""
     open_quotes: Sequence[int] = ()
     """The rows in which a quote opens and is not closed. That is harmless in a title alone."""
+    names: Sequence[str] | None = None
+    """The header, where it is known already. All rows are then rows of data."""
+    notes: str = ""
+    """With `names`: the words around the table."""
+
+    def with_table(self, names: Row, rows: Sequence[Row], lines: Sequence[int], notes: str) -> "Grid":
+        self.require_closed_quotes(0)
+        return replace(self, rows=rows, lines=lines, texts=(), names=names, notes=notes)
+
+    def require_size(self, columns: int, rows: int) -> None:
+        """Rows are padded to one width, which must not multiply the memory that the file takes."""
+        if columns > MAX_COLUMNS:
+            raise InputError(
+                f"{self.source} has {columns:,} columns, over the limit of {MAX_COLUMNS:,}. Remove some."
+            )
+        if columns * rows > min(_MAX_CELLS, 20 * sum(map(len, self.rows)) + 10**6):
+            raise InputError(
+                f"{self.source} has {rows:,} rows of up to {columns:,} cells. Keep those needed."
+            )
 
     def row(self, number: int) -> list[str]:
         return [clean(cell) for cell in self.rows[number]]

@@ -68,3 +68,12 @@ def proven_marks(numerals: Iterable[Numeral | None]) -> set[str]:
             if mark not in proven and number.value(other) is None and number.value(mark) is not None:
                 proven.add(mark)
     return proven
+
+
+def with_plain_decimals(number: str) -> str:
+    """A number as a program writes it. A fourth decimal keeps 1.234 from passing for 1234."""
+    return number + "0" if number[-4:-3] == "." and "e" not in number.lower() else number
+
+
+def is_fraction(text: str) -> bool:
+    return is_number(text) and not text.isdigit()

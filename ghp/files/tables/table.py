@@ -89,7 +89,8 @@ class Table:
     columns: tuple[Column, ...]
     lines: NDArray[np.intp]
     separator: str
-    """Empty for a workbook."""
+    """Empty for a workbook and for JSON."""
+    code_page: str = ""
 
     def take(self, rows: NDArray[Any]) -> "Table":
         return replace(self, columns=tuple(each.take(rows) for each in self.columns), lines=self.lines[rows])

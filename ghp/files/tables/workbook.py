@@ -8,6 +8,7 @@ from datetime import datetime, time, timedelta
 
 from ghp.errors import InputError
 from ghp.files.decoding import MAX_FILE_MB
+from ghp.files.tables.numbers import with_plain_decimals
 from ghp.files.words import fold, listed
 
 _HALF_SECOND = timedelta(milliseconds=500)
@@ -58,9 +59,7 @@ def _texts(row: Sequence[object]) -> list[str]:
 
 def _text(cell: object) -> str:
     if isinstance(cell, float):
-        # A fourth decimal keeps 1.234 from looking like 1234 with a thousands mark.
-        text = repr(cell).removesuffix(".0")
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+        return with_plain_decimals(repr(cell).removesuffix(".0"))
     if isinstance(cell, datetime) and cell.year <= 1900:
         cell = timedelta(days=cell.day if cell.year == 1900 else 0, hours=cell.hour, minutes=cell.minute)
     if isinstance(cell, datetime):

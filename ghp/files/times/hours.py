@@ -1,4 +1,4 @@
-"""Times of day that stand apart from the date: in a column, or in the headings of a day-by-hour table."""
+"""Times of day that stand apart from the date, in a column of their own."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,8 @@ from ghp.errors import InputError
 from ghp.files.tables.numbers import is_number
 from ghp.files.tables.table import Column, Table
 from ghp.files.times.dates import DAY, HOUR, clock_cell, period_cell
-from ghp.files.words import fold, quoted
+from ghp.files.times.headings import PERIODS_A_DAY, times_of_headings
+from ghp.files.words import PLACE_WORD, fold, quoted
 
 Floats = NDArray[np.float64]
 
@@ -21,9 +22,10 @@ _HOUR_WORD = re.compile(
     r"|period[eo]?|interval|isp|ptu|mtu|position|quarter|kwartier)\b|hourending|settlementperiod"
 )
 _MINUTE_WORD = re.compile(r"min|mins|minutes?|minuto|minuut|mi|mm|mn")
-_QUARTER_WORD = re.compile(r"\b(?:interval|quarter|kwartier|cuarto)\b")
+_QUARTER_WORD = re.compile(r"\b(?:interval|quarter|kwartier|cuarto|viertelstunde|kwadrans|quarto)\b")
 _END_WORD = re.compile(r"\b(?:end|ending|ende|he|to|until|bis|tot|eind\w*)\b")
-_PERIODS_A_DAY = (24, 48, 96, 144, 288)
+_THING = re.compile(r"\b(?:id|unit|meter|sensor|string|mast)\b")
+_MINUTES = [set(range(0, 60, step)) for step in (5, 10, 15, 30)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,25 +37,39 @@ class TimesOfDay:
 
 
 def find_hours(
-    table: Table, pool: Sequence[Column], days: Floats, undated: NDArray[np.bool_]
+    table: Table, pool: Sequence[Column], days: Floats, undated: NDArray[np.bool_], *, is_chosen: bool
 ) -> tuple[tuple[Column, ...], TimesOfDay] | None:
     """The columns that tell a day's rows apart, and the time of day in each row."""
     dated = ~np.isnan(days)
     if np.unique(days[dated]).size > 0.9 * dated.sum():
         return None
-    for column in sorted(pool, key=lambda column: bool(_END_WORD.search(fold(column.name)))):
+    for column in sorted(pool, key=_unlikeliness):
         if len(column.texts) < 2:
             continue
-        is_called_so = bool(_HOUR_WORD.search(fold(column.name))) or len(pool) == 1
-        follows_date = not column.is_named and column is pool[0]
-        if column.mostly(clock_cell, 0.9) and (is_called_so or not column.mostly(is_number)):
+        is_called_so = bool(_HOUR_WORD.search(fold(column.name))) or is_chosen
+        is_likely = is_called_so or (not column.is_named and column is pool[0])
+        if column.mostly(clock_cell, 0.9) and (
+            is_called_so or (not column.mostly(is_number) and _recurs(column, days))
+        ):
             columns: tuple[Column, ...] = (column,)
             clock = _written(column.texts, column.name)
             clock = TimesOfDay(clock.seconds[column.codes], clock.marks)
-        elif (is_called_so or follows_date) and column.mostly(
-            lambda text: period_cell(text) is not None, 0.9
+        elif (
+            is_likely
+            and column.mostly(lambda text: period_cell(text) is not None, 0.9)
+            and (is_chosen or _recurs(column, days))
         ):
-            columns, clock = _numbered_rows(table, column, days)
+            columns, clock = _numbered_rows(
+                table, column, column.map(period_cell), days, pool if is_chosen else ()
+            )
+        elif (
+            (periods := _counted_periods(column))
+            and _recurs(column, days)
+            and all(map(str.isdigit, periods.values()))
+        ):
+            columns, clock = _numbered_rows(
+                table, column, column.map(periods.get), days, pool if is_chosen else ()
+            )
         elif is_called_so and column.mostly(lambda text: re.fullmatch(r"0|0[.,]\d+", text), 0.9):
             columns = (column,)
             shares = column.map(
@@ -71,26 +87,24 @@ def find_hours(
     return None
 
 
-def hours_in_headings(pool: Sequence[Column]) -> tuple[list[Column], TimesOfDay] | None:
-    """The columns of a table with a row for each day and a column for each hour or shorter period."""
-    names = {column: re.sub(r" #\d+$| ?[(\[].*", "", column.name) for column in pool}
-    written = [column for column in pool if clock_cell(names[column])]
-    if len(written) >= 23:
-        texts = [names[column] for column in written]
-        return written, _written(texts, "end" if re.fullmatch("00:00(:00)?", texts[-1]) else "")
-    numbers = {column: number for column in pool if (number := period_cell(names[column])) is not None}
-    if len(numbers) >= 23 and set(numbers.values()) >= set(range(1, 24)):
-        periods = np.array(list(numbers.values()), dtype=float)
-        # The spare columns at the end are filled on the long day of the year alone.
-        usual = max(count for count in _PERIODS_A_DAY if count <= periods.max() + 1)
-        first = periods.min()
-        seconds = (periods - first) * DAY / usual
-        seconds = np.where(seconds >= DAY, seconds - DAY + 2 * HOUR, seconds)
-        if seconds.max() < DAY and periods.max() - first < usual * 25 / 24:
-            return list(numbers), TimesOfDay(
-                seconds, "start", f"{usual} periods a day, counted from {first:.0f}"
-            )
-    return None
+def _unlikeliness(column: Column) -> tuple[bool, bool]:
+    name = fold(column.name)
+    return column.is_named and not _HOUR_WORD.search(name) and not column.mostly(clock_cell), bool(
+        _END_WORD.search(name)
+    )
+
+
+def _recurs(column: Column, days: Floats) -> bool:
+    """Whether one day has most of the column's values, as it has of hours, but not of measurements."""
+    most = pd.Series(column.codes).groupby(days).nunique().max()
+    return bool(2 * most >= len(column.texts))
+
+
+def _counted_periods(column: Column) -> dict[str, str]:
+    """Each text's period, if the texts count through a day, whatever the column's name."""
+    if len(column.texts) > 320 or PLACE_WORD.search(name := fold(column.name)) or _THING.search(name):
+        return {}
+    return {column.texts[place]: period for place, period in times_of_headings(column.texts).items()}
 
 
 def _written(texts: Sequence[str], name: str) -> TimesOfDay:
@@ -104,19 +118,22 @@ def _written(texts: Sequence[str], name: str) -> TimesOfDay:
     return TimesOfDay(seconds, "end" if ends else "")
 
 
-def _numbered_rows(table: Table, column: Column, days: Floats) -> tuple[tuple[Column, ...], TimesOfDay]:
+def _numbered_rows(
+    table: Table, column: Column, numbers: Floats, days: Floats, chosen: Sequence[Column]
+) -> tuple[tuple[Column, ...], TimesOfDay]:
     """From hours 0-23 or 1-24, periods 1-48 or 1-96, or clock times such as 1330."""
-    numbers = np.where(np.isnan(days), np.nan, column.map(period_cell))
-    first, last = np.nanmin(numbers), np.nanmax(numbers)
+    numbers = np.where(np.isnan(days), np.nan, numbers)
+    first, last = float(np.nanmin(numbers)), float(np.nanmax(numbers))
     if 300 < last <= 2400 and np.nanmax(numbers % 100) < 60:
         seconds = numbers // 100 * HOUR + numbers % 100 * 60
         return (column,), TimesOfDay(seconds, "end" if last == 2400 and first > 0 else "")
     later = table.columns[table.columns.index(column) + 1 :]
     for finer in later[:1] if last <= 25 else ():
         parts = finer.map(period_cell)
-        if _MINUTE_WORD.fullmatch(fold(finer.name)) and finer.mostly(str.isdigit) and np.nanmax(parts) < 60:
+        is_minutes = _MINUTE_WORD.fullmatch(fold(finer.name)) or set(np.unique(parts).tolist()) in _MINUTES
+        if is_minutes and finer.mostly(str.isdigit) and np.nanmax(parts) < 60:
             return (column, finer), TimesOfDay(numbers * HOUR + parts * 60, "end" if last == 24 else "")
-        if _QUARTER_WORD.search(fold(finer.name)) and set(finer.sample) == set("1234"):
+        if (_QUARTER_WORD.search(fold(finer.name)) or finer in chosen) and set(finer.sample) == set("1234"):
             return (column, finer), TimesOfDay((numbers - first) * HOUR + (parts - 1) * HOUR / 4, "start")
     first = min(first, 1)
     if last == 23 and np.nanmin(numbers) > 0:
@@ -149,7 +166,7 @@ def _on_the_wall(elapsed: Floats, count: Floats, usual: Floats, days: Floats) ->
 def _periods_a_day(count: Floats, days: Floats) -> Floats:
     """For each row, from its day's highest period. Markets have gone from hours to quarter-hours."""
     usual = np.full(len(count), np.nan)
-    for periods in _PERIODS_A_DAY:
+    for periods in PERIODS_A_DAY:
         usual[(count >= periods * 23 / 24) & (count <= periods * 25 / 24)] = periods
     by_day = pd.Series(usual).groupby(days).first()
     # A day that is cut short follows its neighbours, also where it stops at period 24 of 48.

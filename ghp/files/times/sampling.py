@@ -99,11 +99,11 @@ def steps_in_words(series: pd.Series) -> str:
         return "one value"
     steps = _steps(np.diff(_seconds(distinct)))
     changes = np.flatnonzero(np.diff(steps)) + 1
-    later = [f"{_in_words(steps[at])} from {distinct[at]:%Y-%m-%d}" for at in changes[:3]]
-    return ", then ".join([_in_words(steps[0]), *later, *["others"] * (len(changes) > 3)])
+    later = [f"{in_words(steps[at])} from {distinct[at]:%Y-%m-%d}" for at in changes[:3]]
+    return ", then ".join([in_words(steps[0]), *later, *["others"] * (len(changes) > 3)])
 
 
-def _in_words(seconds: float) -> str:
+def in_words(seconds: float) -> str:
     size, noun = next(
         (size, noun)
         for size, noun in ((DAY, "day"), (HOUR, "hour"), (60, "minute"), (1, "second"))

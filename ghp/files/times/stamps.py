@@ -16,7 +16,7 @@ from ghp.files.tables.table import Column, Table
 from ghp.files.times import dates
 from ghp.files.times.clocks import offset_of
 from ghp.files.times.dates import DAY, HOUR
-from ghp.files.times.hours import TimesOfDay, find_hours, hours_in_headings
+from ghp.files.times.hours import TimesOfDay, find_hours
 from ghp.files.words import TIME_WORD, fold, listed, quoted
 
 Floats = NDArray[np.float64]
@@ -26,11 +26,12 @@ _EXCEL_DAYS_TO_EPOCH = 25569
 _END = re.compile(r"\b(?:end|ending|ende|to|until|bis|tot|eind\w*|fin|hasta|till?|slut\w*)\b|endtime|enddate")
 _START = re.compile(r"\b(?:start|begin|from|von|van)")
 _DELIVERY = re.compile("deliver|liefer|lever|valid|settlement")
+_OTHER_MOMENT = re.compile(r"sun(?:rise|set)|moon|dawn|dusk|creat|updat|publi[cs]|modif|issued|retriev")
 _UTC = re.compile(r"\b(?:utc|gmt|ut)\b(?! ?[-+] ?0?[1-9])")
 _PARTS = (
-    re.compile(r"year|yr|yy|yyyy|jahr|jaar|ano|anno|annee|ar"),
-    re.compile(r"month|mo|mon|mm|m|monat|maand|mes|mese|mois|maned"),
-    re.compile(r"day|dy|dd|d|tag|dag|dia|giorno|jour"),
+    re.compile(r"year|yr|yy|yyyy|jahr|jaar|ano|anno|annee|ar|rok|vuosi|ev|год"),
+    re.compile(r"month|mo|mon|mm|m|monat|maand|mes|mese|mois|maned|manad|mesic|miesiac|kuukausi|kk|месяц"),
+    re.compile(r"day|dy|dd|d|tag|dag|dia|giorno|jour|den|dzien|paiva|pv|день"),
 )
 
 
@@ -44,8 +45,6 @@ class Times:
     """start or end, where the file shows which end of its interval a time is."""
     remark: str = ""
     zones: frozenset[str] = frozenset()
-    across: tuple[tuple[Column, float], ...] = ()
-    """In a table with a column for each hour: those columns, with their seconds since midnight."""
     offsets: Floats | None = None
     """Seconds ahead of UTC. NaN in a row that does not say."""
 
@@ -60,17 +59,11 @@ def read_times(table: Table, choices: Choices) -> Times:
     if np.unique(dated % DAY).size > 1 and np.unique(dated).size > np.unique(dated // DAY).size:
         return times
     others = [column for column in table.columns if column not in times.columns]
-    if across := hours_in_headings(others):
-        hours, clock = across
-        return replace(
-            _with_marks(times, clock),
-            seconds=times.seconds // DAY * DAY,
-            across=tuple(zip(hours, clock.seconds, strict=True)),
-        )
     # A date may stand on the first row of its day alone.
     blank = times.columns[0].map(lambda text: not text, bool)
     days = np.where(blank, pd.Series(times.seconds).ffill().to_numpy(), times.seconds) // DAY * DAY
-    found = find_hours(table, [column for column in named if column in others] or others, days, blank)
+    chosen = [column for column in named if column in others]
+    found = find_hours(table, chosen or others, days, blank, is_chosen=bool(chosen))
     if found is None:
         return times
     columns, clock = found
@@ -107,19 +100,34 @@ def _choose(table: Table, columns: list[Column], day_first: bool | None) -> Time
     """Of several columns of dates, the finest; starts before ends, and local time before UTC."""
     most = max(len(column.texts) for column in columns)
     columns = [column for column in columns if len(column.texts) >= 0.9 * most]
+    columns = _best(columns, lambda words: not _OTHER_MOMENT.search(words))
     columns = _best(columns, lambda words: not _END.search(words) or _START.search(words))
     columns = _best(columns, _DELIVERY.search)
     columns = _best(columns, lambda words: not _UTC.search(words))
     columns = _best(columns, lambda words: "local" in words)
-    times = _from_text(table, columns[0], day_first)
-    for other in columns[1:]:
-        apart = np.abs(_from_text(table, other, day_first).seconds - times.seconds)
-        if other.is_named and np.mean(apart > 15 * HOUR) > 0.5:  # Further than any two time zones.
+    readings = [_from_text(table, column, day_first) for column in columns]
+    # Sunrise and the time of the highest gust wander, and the time of a row does not.
+    evenness = [_evenness(times.seconds) for times in readings]
+    times, *others = (
+        each for each, even in zip(readings, evenness, strict=True) if even >= 0.9 * max(evenness)
+    )
+    for other in others:
+        is_far = np.abs(other.seconds - times.seconds) > 15 * HOUR  # Further than any two time zones.
+        if (
+            other.columns[0].is_named
+            and np.mean(is_far & (other.seconds // DAY != times.seconds // DAY)) > 0.5
+        ):
             raise InputError(
                 f"{table.source} has several columns of dates: {listed(c.name for c in columns)}. "
                 "Choose one with --time-column NAME."
             )
     return times
+
+
+def _evenness(seconds: Floats) -> float:
+    """The share of the steps that are like the commonest."""
+    steps = np.diff(np.unique(seconds[~np.isnan(seconds)]))
+    return float(np.unique(steps, return_counts=True)[1].max() / steps.size) if steps.size else 0.0
 
 
 def _best(columns: list[Column], is_better: Callable[[str], object]) -> list[Column]:
