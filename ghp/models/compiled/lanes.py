@@ -41,7 +41,7 @@ def intrinsic(plain: Operation) -> Callable[[Operation], Operation]:
 
     The intrinsic is written as a function of types, and called from kernels without its first argument.
     """
-    return (lambda _: plain) if numba.config.DISABLE_JIT else extending.intrinsic  # type: ignore[no-any-return]
+    return (lambda _: plain) if numba.config.DISABLE_JIT else extending.intrinsic
 
 
 def _pick(builder: Any, vector: Any, lanes: range | list[int]) -> Any:
