@@ -5,6 +5,7 @@ sweep, and may set `cluster`. The test puts its own values after that cell.
 """
 
 import sys
+import tarfile
 from pathlib import Path
 
 import nbformat
@@ -37,11 +38,21 @@ def test_a_notebook_is_kept_without_outputs(path):
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
 
 
-@each_notebook
-def test_a_notebook_runs_and_shows_its_figures(path, tmp_path, monkeypatch):
+def distinct_notebooks():
+    """Today's, and each released one that has been changed since."""
+    names = {path.read_bytes(): path.stem for path in NOTEBOOKS}
+    for archive in sorted(Path(__file__).parent.glob("releases/*/notebooks.tar.gz")):
+        with tarfile.open(archive) as released:
+            for member in released:
+                names.setdefault(released.extractfile(member).read(), f"{archive.parent.name}-{member.name}")
+    return [pytest.param(content.decode(), id=name) for content, name in names.items()]
+
+
+@pytest.mark.parametrize("text", distinct_notebooks())
+def test_a_notebook_runs_and_shows_its_figures(text, tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     monkeypatch.delenv("MPLBACKEND", raising=False)
-    notebook = nbformat.read(path, as_version=4)
+    notebook = nbformat.reads(text, as_version=4)
     (place,) = [n for n, cell in enumerate(notebook.cells) if "parameters" in cell.metadata.get("tags", [])]
     notebook.cells.insert(place + 1, nbformat.v4.new_code_cell(SMALL))
 
