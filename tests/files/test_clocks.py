@@ -35,6 +35,7 @@ LAYOUTS = {
     "British": ("time", lambda t: f"{t.tz_convert('Europe/London'):%Y-%m-%d %H:%M}"),
     "Finnish": ("time", lambda t: f"{t.tz_convert('Europe/Helsinki'):%Y-%m-%d %H:%M}"),
     "American offsets": ("time", lambda t: t.tz_convert("America/Chicago")),
+    "ends, says the preamble": ("# Times mark the end of each hour\ntime", lambda t: t + HOUR),
     "ends with offsets": ("end time", lambda t: t + HOUR),
     "local ends, 03:00 after 01:00": ("end time", lambda t: f"{t + HOUR:%Y-%m-%d %H:%M}"),
     "local ends, 04:00 after 02:00": ("end time", lambda t: t.tz_localize(None) + HOUR),

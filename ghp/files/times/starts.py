@@ -19,6 +19,8 @@ from ghp.files.words import fold
 Floats = NDArray[np.float64]
 
 GIVEN, IN_ITS_TIMES, IN_ITS_FILE = "as given", "as its times say", "as its file says"
+_STAMPED_AT = r"\b(?:hour|interval|period)[ -]{0}ing\b|\btime[^;.]*\b{0} of \w* ?(?:hour|interval|period)"
+_SAYS_ENDS, _SAYS_STARTS = (re.compile(_STAMPED_AT.format(edge)) for edge in ("end", "(?:start|beginn?)"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,7 @@ def read_starts(table: Table, times: Times, choices: Choices) -> Starts:
         if clock and not _agree(written, clock, choices.clock):
             warn(f"{table.source} is taken to be on {choices.clock}, as given, though it says {clock}.")
         clock, origin = choices.clock, GIVEN
-    remark = _why_ends(times, rows, choices.stamps)
+    remark = _why_ends(times, rows, choices.stamps or _stamps_in_words(table, times))
     return Starts(rows, _moved_back(written, clock) if remark else written, clock, origin, remark)
 
 
@@ -77,6 +79,11 @@ def _clock_in_words(table: Table, times: Times) -> str | None:
         return clock
     clock = clocks.clock_in(table.preamble)
     return None if clock == "UTC" and _is_called_local(times) else clock
+
+
+def _stamps_in_words(table: Table, times: Times) -> str | None:
+    words = fold(" ; ".join([table.preamble, *(column.legend for column in times.columns)]))
+    return "end" if _SAYS_ENDS.search(words) else "start" if _SAYS_STARTS.search(words) else None
 
 
 def _agree(times: pd.DatetimeIndex, one: str, other: str) -> bool:
