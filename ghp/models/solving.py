@@ -16,7 +16,7 @@ from ghp.scenario.schema import Scenario
 if TYPE_CHECKING:
     import xarray as xr
 
-PLUGS = {"daily": "ghp.models.daily.plug"}
+PLUGS = {"daily": "ghp.models.daily.plug", "hourly": "ghp.models.hourly.plug"}
 
 
 def model_of(scenario: Scenario) -> Model:

@@ -29,6 +29,10 @@ class Dimension(Variable):
 DIMENSIONS = {
     "day": Dimension("1", "Day of the horizon"),
     "stock_level": Dimension("1", "Stock in tank steps", first=0),
+    "week_hour": Dimension("h", "Hour of the week", first=0),
+    "month": Dimension("1", "Month"),
+    "tank_tenth": Dimension("1", "Tenth of the tank, from the bottom"),
+    "price_group": Dimension("1", "Group of hours, from the cheapest"),
 }
 
 VARIABLES = {

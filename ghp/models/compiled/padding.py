@@ -9,6 +9,8 @@ from ghp.models.arrays import Floats
 # Stock levels that the kernels keep in registers at once.
 LANES = 32
 DOUBLES_PER_CACHE_LINE = 8
+# Doubles in the narrowest vector.
+WIDTH = 8
 
 
 def round_up(count: int, multiple: int) -> int:

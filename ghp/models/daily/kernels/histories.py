@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.compiling import step
+from ghp.models.compiled.draws import DRAW_BITS, draw
 
 # Unsigned, which spares each index a check for a negative value.
 Indices = NDArray[np.uint32]
@@ -14,7 +15,7 @@ Indices = NDArray[np.uint32]
 # A history's state is a run of these fields. The last two record its latest day.
 POWER_LEVEL, GAS_LEVEL, STOCK, OWED, PRODUCTION, ACTION = range(6)
 FIELDS = 8  # padded to a power of two
-_DRAW_BITS, _GUIDE_BITS = 62, 8
+_GUIDE_BITS = 8
 
 
 class Law(NamedTuple):
@@ -26,9 +27,9 @@ class Law(NamedTuple):
 
 
 def law_of(chances: Floats) -> Law:
-    cumulative = (chances.cumsum(axis=1) * 2.0**_DRAW_BITS).astype(np.int64)
-    cumulative[:, -1] = 2**_DRAW_BITS
-    lowest_draws = np.arange(2**_GUIDE_BITS) << (_DRAW_BITS - _GUIDE_BITS)
+    cumulative = (chances.cumsum(axis=1) * 2.0**DRAW_BITS).astype(np.int64)
+    cumulative[:, -1] = 2**DRAW_BITS
+    lowest_draws = np.arange(2**_GUIDE_BITS) << (DRAW_BITS - _GUIDE_BITS)
     guide = np.concatenate([row.searchsorted(lowest_draws, side="right") for row in cumulative])
     return Law(chances.shape[1], cumulative.ravel(), guide.astype(np.uint32))
 
@@ -56,24 +57,15 @@ def draw_day(chance: Chance, histories: Histories, month: int, key: np.uint64) -
     state = histories.state
     for history in range(len(histories.profit)):
         at, draws = np.uint32(history) * FIELDS, 3 * (histories.first + history)
-        state[at + POWER_LEVEL] = _level(chance.electricity, state[at + POWER_LEVEL], _draw(key, draws))
-        state[at + GAS_LEVEL] = _level(chance.hydrogen, state[at + GAS_LEVEL], _draw(key, draws + 1))
-        state[at + PRODUCTION] = _level(chance.production, month, _draw(key, draws + 2))
+        state[at + POWER_LEVEL] = _level(chance.electricity, state[at + POWER_LEVEL], draw(key, draws))
+        state[at + GAS_LEVEL] = _level(chance.hydrogen, state[at + GAS_LEVEL], draw(key, draws + 1))
+        state[at + PRODUCTION] = _level(chance.production, month, draw(key, draws + 2))
 
 
 @step
-def _draw(key: np.uint64, index: int) -> int:
-    """SplitMix64 (Steele, Lea and Flood, 2014). NumPy's generators would take a fifth of the simulation."""
-    bits = key + np.uint64(index) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return int(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(64 - _DRAW_BITS)))
-
-
-@step
-def _level(law: Law, row: int, draw: int) -> int:
-    level = int(law.guide[np.uint64((row << _GUIDE_BITS) + (draw >> (_DRAW_BITS - _GUIDE_BITS)))])
-    while law.cumulative[np.uint64(row * law.levels + level)] <= draw:
+def _level(law: Law, row: int, luck: int) -> int:
+    level = int(law.guide[np.uint64((row << _GUIDE_BITS) + (luck >> (DRAW_BITS - _GUIDE_BITS)))])
+    while law.cumulative[np.uint64(row * law.levels + level)] <= luck:
         level += 1
     return level
 

@@ -1,0 +1,1 @@
+"""The hourly model: real days from a record, slot by slot. See docs/hourly.md."""

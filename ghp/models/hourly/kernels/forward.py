@@ -1,0 +1,320 @@
+"""Forward through a known day from true stocks. The histories that have the same day go side by side."""
+
+import math
+from typing import NamedTuple
+
+from ghp.models.arrays import Floats, Ints
+from ghp.models.compiled.compiling import kernel, step
+from ghp.models.compiled.padding import WIDTH
+from ghp.models.compiled.ties import TIE_EUR, TIE_SHARE
+from ghp.models.compiled.vectors import (
+    Vector,
+    any_of,
+    copy_transposed,
+    filled,
+    floor,
+    item,
+    larger,
+    load,
+    magnitude,
+    ramp,
+    smaller,
+    store,
+    total,
+    where,
+)
+from ghp.models.hourly.kernels import tally as column
+from ghp.models.hourly.kernels.backward import Evenings, Rows, stride, value_day
+from ghp.models.hourly.kernels.evening import after_market
+from ghp.models.hourly.kernels.moves import CASH, FIELDS, POWER, REACH, SHIFT, Moves
+from ghp.models.hourly.kernels.rules import (
+    Slot,
+    allowed,
+    green_rate,
+    hourly_cash,
+    hydrogen_rate,
+    move_for,
+    net_export,
+    shortfall_cost,
+    slot_of,
+)
+from ghp.models.hourly.kernels.tally import Tally
+from ghp.models.hourly.kernels.terms import BARRED, TOLERANCE, Terms
+
+# A party is up to PARTY histories on one day, held field by field. The last four add up over the day.
+PARTY = 32 * WIDTH
+COUNTS, ROW, TIE, POSITION, RUNNING, PROFIT, BOUGHT, SOLD, DELIVERED, SHORT = range(0, 10 * PARTY, PARTY)
+PARTY_SIZE = 10 * PARTY
+
+
+class Histories(NamedTuple):
+    position: Floats  # [history]
+    running: Floats  # 0 or 1
+    profit: Floats
+    hydrogen_level: Ints
+    order: Ints  # the histories, by their day
+    bounds: Ints  # [day + 1]: places in `order`
+
+
+class Scratch(NamedTuple):
+    party: Floats
+    window: Floats  # [state, level from the lowest in reach, history]: the values after the slot
+    sums: Floats  # [column, history]
+    is_valued: Ints  # [hydrogen level]
+
+
+class Choice(NamedTuple):
+    value: Vector
+    power: Vector
+    position: Vector  # after it; below 0 by the shortfall
+
+
+@kernel
+def go_forward(
+    terms: Terms,
+    moves: Moves,
+    evenings: Evenings,
+    rows: Rows,
+    histories: Histories,
+    scratch: Scratch,
+    tally: Tally,
+) -> None:
+    slots = moves.price.shape[1]
+    for day in range(len(evenings.days)):
+        for level in range(len(scratch.is_valued)):
+            scratch.is_valued[level] = 0
+        for first in range(histories.bounds[day], histories.bounds[day + 1], PARTY):
+            count = min(PARTY, histories.bounds[day + 1] - first)
+            _gather(terms, moves, evenings, day, rows, histories, first, count, scratch)
+            for slot in range(slots):
+                _live_slot(terms, moves, evenings.days[day], slot, rows.values, count, scratch, tally)
+            for member in range(count):
+                history = histories.order[first + member]
+                _end_day(terms, evenings, day, slots, histories, history, scratch.party, member, tally)
+
+
+@step
+def _gather(
+    terms: Terms,
+    moves: Moves,
+    evenings: Evenings,
+    day: int,
+    rows: Rows,
+    histories: Histories,
+    first: int,
+    count: int,
+    scratch: Scratch,
+) -> None:
+    """Form a party, and value the day at its hydrogen prices. Idle copies fill its last vector."""
+    party, slot_size = scratch.party, terms.states * stride(terms)
+    for member in range(count + -count % WIDTH):
+        history = histories.order[first + min(member, count - 1)]
+        level = histories.hydrogen_level[history]
+        row = terms.margin + level * (moves.price.shape[1] + 1) * slot_size
+        if not scratch.is_valued[level]:
+            value_day(terms, moves, evenings, day, level, rows, row)
+            scratch.is_valued[level] = 1
+        largest = max(abs(item(rows.values, row)), abs(item(rows.values, row + terms.top)))
+        party[COUNTS + member], party[ROW + member] = member < count, row
+        party[TIE + member] = TIE_EUR + TIE_SHARE * largest
+        party[POSITION + member] = histories.position[history]
+        party[RUNNING + member] = histories.running[history]
+    for member in range(0, count, WIDTH):
+        for field in (PROFIT, BOUGHT, SOLD, DELIVERED, SHORT):
+            store(party, field + member, filled(0.0, ramp()))
+
+
+@step
+def _live_slot(
+    terms: Terms,
+    moves: Moves,
+    day: int,
+    number: int,
+    values: Floats,
+    count: int,
+    scratch: Scratch,
+    tally: Tally,
+) -> None:
+    slots = moves.price.shape[1]
+    index, after = day * slots + number, (number + 1) * terms.states * stride(terms)
+    slot = slot_of(terms, item(moves.price, index), item(moves.production, index))
+    for member in range(0, count, WIDTH):
+        choice = _choose(terms, moves, index, slot, values, after, scratch, member)
+        _make(terms, slot, choice, scratch, member)
+    for name in range(column.SLOT_COLUMNS):
+        tally.slots[day - tally.first_day, number, name] += total(load(scratch.sums, name * WIDTH, ramp()))
+        store(scratch.sums, name * WIDTH, filled(0.0, ramp()))
+
+
+@step
+def _choose(
+    terms: Terms,
+    moves: Moves,
+    index: int,
+    slot: Slot,
+    values: Floats,
+    after: int,
+    scratch: Scratch,
+    member: int,
+) -> Choice:
+    party, window, lanes = scratch.party, scratch.window, ramp()
+    position, row = load(party, POSITION + member, lanes), load(party, ROW + member, lanes)
+    tie, start_cost = (
+        load(party, TIE + member, lanes),
+        (1.0 - load(party, RUNNING + member, lanes)) * terms.start_cost,
+    )
+    first, end = item(moves.bounds, 2 * index), item(moves.bounds, 2 * index + 2)
+    least = item(moves.corners, first * FIELDS + REACH)
+    landings = math.ceil(item(moves.corners, (end - 1) * FIELDS + REACH) - least)
+
+    lowest = floor(position + least)
+    above, on = position + least - lowest, (terms.states - 1) * (len(window) // 2)
+    for state in range(terms.states):
+        for level in range(0, landings + 3, WIDTH):
+            copy_transposed(
+                values,
+                after + state * stride(terms) + level,
+                row + lowest,
+                window,
+                state * on + level * WIDTH,
+            )
+
+    best = Choice(filled(BARRED, lanes), lanes, lanes)
+    for at in range(first * FIELDS, end * FIELDS, FIELDS):
+        power, shift = item(moves.corners, at + POWER), item(moves.corners, at + SHIFT)
+        value = _between(window, on if power > 0 else 0, above, item(moves.corners, at + REACH) - least)
+        reached = position + shift
+        if power >= 0 and shift < 0 and any_of(reached < 0.0):
+            empty = _empty(
+                values, after + (terms.states - 1 if power > 0 else 0) * stride(terms), row, window
+            )
+            value = where(reached < 0.0, empty + reached * shortfall_cost(terms), value)
+        value = value + item(moves.corners, at + CASH)
+        best = _better(
+            best, Choice(value - start_cost if power > 0 else value, filled(power, lanes), reached), tie
+        )
+    for level in range(1, landings + 1):
+        reached = lowest + level
+        powers, rate = move_for(terms, reached - position)
+        value = load(window, level * WIDTH, lanes)
+        if terms.states > 1:
+            value = where(powers > 0.0, load(window, on + level * WIDTH, lanes) - start_cost, value)
+        value = value + hourly_cash(terms, slot, powers, rate, net_export(terms, slot, powers)) * terms.hours
+        best = _better(best, Choice(where(allowed(terms, slot, powers), value, BARRED), powers, reached), tie)
+    return best
+
+
+@step
+def _between(window: Floats, start: int, above: Vector, steps: float) -> Vector:
+    """The value at `above + steps` levels into the window."""
+    at, part = start + int(steps) * WIDTH, above + (steps - int(steps))
+    middle, is_past = load(window, at + WIDTH, part), part >= 1.0
+    other = where(is_past, load(window, at + 2 * WIDTH, part), load(window, at, part))
+    weight = magnitude(part - 1.0)
+    return middle * (1.0 - weight) + other * weight
+
+
+@step
+def _empty(values: Floats, start: int, row: Vector, window: Floats) -> Vector:
+    """The value of an empty tank. It passes through the window's spare end."""
+    copy_transposed(values, start, row, window, len(window) - WIDTH * WIDTH)
+    return load(window, len(window) - WIDTH * WIDTH, row)
+
+
+@step
+def _better(best: Choice, other: Choice, tie: Vector) -> Choice:
+    """Of equal moves, the one with the least power."""
+    wins = other.value - best.value > where(magnitude(other.power) < magnitude(best.power), -tie, tie)
+    return Choice(
+        where(wins, other.value, best.value),
+        where(wins, other.power, best.power),
+        where(wins, other.position, best.position),
+    )
+
+
+@step
+def _make(terms: Terms, slot: Slot, choice: Choice, scratch: Scratch, member: int) -> None:
+    party, sums, lanes = scratch.party, scratch.sums, ramp()
+    power = smaller(larger(choice.power, -terms.fuel_cell_mw), slot.most_power)
+    rate, net = hydrogen_rate(terms, power), net_export(terms, slot, power)
+    position = smaller(larger(choice.position, 0.0), terms.top)
+    short = where(choice.position * terms.step_mwh < -TOLERANCE, -choice.position, 0.0)
+    running = where(power > 0.0, 1.0, 0.0)
+    starts = larger(running - load(party, RUNNING + member, lanes), 0.0)
+    bought, delivered = larger(-net, 0.0), smaller(larger(net, 0.0), terms.baseload_mw)
+    sold = larger(net, 0.0) - delivered
+    cash = hourly_cash(terms, slot, power, rate, net) * terms.hours
+
+    store(party, POSITION + member, position)
+    store(party, RUNNING + member, running)
+    _add(party, PROFIT + member, cash - starts * terms.start_cost - short * shortfall_cost(terms))
+    _add(party, BOUGHT + member, bought)
+    _add(party, SOLD + member, sold)
+    _add(party, SHORT + member, short)
+    counts = load(party, COUNTS + member, lanes)
+    _add(sums, column.ELECTROLYSER * WIDTH, counts * larger(power, 0.0))
+    _add(sums, column.FUEL_CELL * WIDTH, counts * larger(-power, 0.0))
+    _add(sums, column.BOUGHT * WIDTH, counts * bought)
+    _add(sums, column.SOLD * WIDTH, counts * sold)
+    _add(sums, column.CURTAILED * WIDTH, counts * (slot.production - power - net))
+    _add(sums, column.MADE * WIDTH, counts * larger(rate, 0.0))
+    _add(sums, column.GREEN * WIDTH, counts * green_rate(slot, power, rate, net))
+    _add(sums, column.SHORT * WIDTH, counts * short)
+    _add(sums, column.POSITION * WIDTH, counts * position)
+    _add(sums, column.RUNNING * WIDTH, counts * running)
+    _add(sums, column.STARTS * WIDTH, counts * starts)
+    if terms.baseload_mw > 0:
+        _add(party, DELIVERED + member, delivered)
+        _add(sums, column.DELIVERED * WIDTH, counts * delivered)
+        lacking = column.BOUGHT_IN if slot.buys_in else column.PPA_SHORT
+        _add(sums, lacking * WIDTH, counts * (terms.baseload_mw - delivered))
+
+
+@step
+def _add(array: Floats, at: int, vector: Vector) -> None:
+    store(array, at, load(array, at, vector) + vector)
+
+
+@step
+def _end_day(
+    terms: Terms,
+    evenings: Evenings,
+    day: int,
+    slots: int,
+    histories: Histories,
+    history: int,
+    party: Floats,
+    member: int,
+    tally: Tally,
+) -> None:
+    """Make the evening's sales, and hand one member of the party back to its history."""
+    position, running, level = (
+        party[POSITION + member],
+        party[RUNNING + member],
+        histories.hydrogen_level[history],
+    )
+    price, taken, missed, sold = evenings.hydrogen_prices[level], 0.0, 0.0, 0.0
+    if evenings.has_sales:
+        taken = min(position, terms.evening_offtake)
+        position, missed = position - taken, terms.evening_offtake - taken
+        if terms.sale_cap > 0:
+            state = int(running) * (terms.states - 1)
+            row = ((day * len(evenings.hydrogen_prices) + level) * terms.states + state) * terms.width
+            left = after_market(terms, price, evenings.values, row, position, party[TIE + member])
+            position, sold = left, position - left
+    cash = (taken * terms.offtake_price - missed * terms.offtake_penalty + sold * price) * terms.step_mwh
+    histories.position[history], histories.running[history] = position, running
+    histories.profit[history] += party[PROFIT + member] + cash
+
+    drawn = terms.steady_draw * terms.hours * slots / terms.step_mwh - party[SHORT + member]
+    days, at = tally.days, evenings.days[day] - tally.first_day
+    days[at, column.VISITS] += 1
+    days[at, column.TAKEN] += taken
+    days[at, column.MISSED] += missed
+    days[at, column.MARKETED] += sold
+    days[at, column.MARKET_CASH] += sold * price * terms.step_mwh
+    days[at, column.FINAL_POSITION] += position
+    days[at, column.WITH_HYDROGEN] += drawn + taken + sold > TOLERANCE
+    days[at, column.WITH_BOUGHT] += party[BOUGHT + member] > TOLERANCE
+    days[at, column.WITH_SOLD] += party[SOLD + member] > TOLERANCE
+    days[at, column.WITH_DELIVERED] += party[DELIVERED + member] > TOLERANCE

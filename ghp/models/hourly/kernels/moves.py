@@ -1,0 +1,116 @@
+"""The moves to weigh in each slot of some days. They do not depend on the stock, so they are listed once.
+
+A `corner` is a move at which cash bends or a limit binds. A `landing` takes the stock to a level.
+"""
+
+import math
+from typing import NamedTuple
+
+from ghp.models.arrays import Floats, Ints
+from ghp.models.compiled.compiling import kernel, step
+from ghp.models.compiled.padding import WIDTH
+from ghp.models.compiled.vectors import ramp, store, where
+from ghp.models.hourly.kernels.rules import (
+    Slot,
+    allowed,
+    hourly_cash,
+    hydrogen_rate,
+    move_for,
+    net_export,
+    shift_of,
+    slot_of,
+)
+from ghp.models.hourly.kernels.terms import BARRED, TOLERANCE, Terms
+
+# A corner is a run of these fields. REACH is its SHIFT, cut off just beyond the tank's size.
+POWER, CASH, SHIFT, REACH = range(4)
+FIELDS = 4
+
+
+class Moves(NamedTuple):
+    """Slots count on from one day to the next."""
+
+    price: Floats  # [day, slot]
+    production: Floats  # [day, slot]
+    corners: Floats  # [corner, field], by slot and then by power
+    bounds: Ints  # [2 * slot]: its first corner; [2 * slot + 1]: its first that runs the electrolyser
+    landing_cash: Floats  # [slot, steps up from the lowest landing], from a stock that is on a level
+
+
+@kernel
+def list_moves(terms: Terms, moves: Moves) -> None:
+    end = 0
+    for index in range(moves.price.size):
+        slot = slot_of(terms, moves.price.flat[index], moves.production.flat[index])
+        first, end = end, _list_corners(terms, slot, moves.corners, end)
+        running = first
+        while running < end and moves.corners[running, POWER] <= 0:
+            running += 1
+        moves.bounds[2 * index + 1], moves.bounds[2 * index + 2] = running, end
+        for landing in range(0, terms.landings, WIDTH):
+            power, rate = move_for(terms, ramp() + (terms.lowest_landing + landing))
+            cash = hourly_cash(terms, slot, power, rate, net_export(terms, slot, power)) * terms.hours
+            at = index * moves.landing_cash.shape[1] + landing
+            store(moves.landing_cash, at, where(allowed(terms, slot, power), cash, BARRED))
+
+
+@step
+def _list_corners(terms: Terms, slot: Slot, corners: Floats, first: int) -> int:
+    """Write them from `first` on, and return their end."""
+    own, baseload, cable = slot.production, terms.baseload_mw, terms.cable_mw
+    end = _insert(terms, slot, corners, first, first, 0.0)
+    for load in (slot.most_power, terms.least_load_mw, own, own - baseload, own - cable, slot.import_mw):
+        end = _insert(terms, slot, corners, first, end, load) if load > TOLERANCE else end
+    for knot in range(1, len(terms.rate_by_power.knots)):
+        end = _insert(terms, slot, corners, first, end, terms.rate_by_power.knots[knot])
+    for output in (terms.fuel_cell_mw, baseload, baseload - own, cable - own):
+        end = _insert(terms, slot, corners, first, end, -output) if output > TOLERANCE else end
+
+    for corner in range(first, end):
+        power = corners[corner, POWER]
+        rate = hydrogen_rate(terms, power)
+        corners[corner, CASH] = (
+            hourly_cash(terms, slot, power, rate, net_export(terms, slot, power)) * terms.hours
+        )
+        shift = shift_of(terms, rate)
+        whole = float(math.floor(min(max(shift, -terms.top - 1.0), terms.top + 1.0) + 0.5))
+        corners[corner, SHIFT] = shift = whole if abs(shift - whole) * terms.step_mwh <= TOLERANCE else shift
+        corners[corner, REACH] = min(max(shift, -terms.top - 1.0), terms.top + 1.0)
+    is_linear_between = slot.exports_pay and (terms.green_premium == 0 or len(terms.rate_by_power.knots) == 1)
+    return _drop_beaten(terms, corners, first, end) if is_linear_between else end
+
+
+@step
+def _insert(terms: Terms, slot: Slot, corners: Floats, first: int, end: int, power: float) -> int:
+    if not allowed(terms, slot, power):
+        return end
+    place = first
+    while place < end and corners[place, POWER] < power:
+        place += 1
+    if place < end and corners[place, POWER] == power:
+        return end
+    for later in range(end, place, -1):
+        corners[later, POWER] = corners[later - 1, POWER]
+    corners[place, POWER] = power
+    return end + 1
+
+
+@step
+def _drop_beaten(terms: Terms, corners: Floats, first: int, end: int) -> int:
+    """Where cash does not bend down, a neighbour or a landing in between is at least as good at any stock."""
+    kept = first + 1
+    for corner in range(first + 1, end):
+        power, before = corners[corner, POWER], kept - 1
+        is_edge = corner == end - 1 or power == 0 or (corners[before, POWER] == 0 and terms.least_load_mw > 0)
+        if is_edge or _bends_down(corners, before, corner, corner + 1):
+            for field in range(FIELDS):
+                corners[kept, field] = corners[corner, field]
+            kept += 1
+    return kept
+
+
+@step
+def _bends_down(corners: Floats, before: int, corner: int, after: int) -> bool:
+    rise, run = corners[after, CASH] - corners[before, CASH], corners[after, SHIFT] - corners[before, SHIFT]
+    chord = rise * (corners[corner, SHIFT] - corners[before, SHIFT])
+    return bool((corners[corner, CASH] - corners[before, CASH] - TOLERANCE) * run > chord)
