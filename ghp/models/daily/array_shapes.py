@@ -3,13 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from ghp.models.checkpoints import days_to_keep
 from ghp.models.compiled.padding import LANES, round_up
 from ghp.models.daily.lattice.steps import Steps
-from ghp.models.machine import usable_memory
 from ghp.scenario.schema import Scenario
-
-# Beyond this, only some days' values are kept and the others are computed again when needed.
-VALUE_BUDGET_BYTES = 1_000_000_000
 
 
 @dataclass(frozen=True)
@@ -38,10 +35,5 @@ def lay_out(scenario: Scenario, steps: Steps) -> Layout:
         steps.most_delivered_units + 1,
         round_up(steps.most_down + 1 + steps.most_up, LANES),
     )
-    # Days and checkpoints together are fewest at √days. Only a simulation gains from keeping more.
-    kept = math.isqrt(days - 1) + 1
-    budget = min(VALUE_BUDGET_BYTES, usable_memory() // 4) if scenario.simulation.replications else 2**20
-    affordable = budget // (8 * math.prod(day_shape))
-    if affordable > 2 * kept:
-        kept = min(days, affordable - days // (affordable // 2))
+    kept = days_to_keep(days, 8 * math.prod(day_shape), scenario.simulation.replications > 0)
     return Layout(day_shape, action_shape, days, kept)

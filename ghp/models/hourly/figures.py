@@ -150,7 +150,8 @@ def _spread_over_levels(positions: Floats, top: int) -> Floats:
     """A stock between two levels counts in part for each, which keeps the mean."""
     below = positions.astype(np.int64)
     part = positions - below
-    return np.bincount(below, 1 - part, top + 1) + np.bincount(np.minimum(below + 1, top), part, top + 1)
+    above = np.minimum(below + 1, top)
+    return np.asarray(np.bincount(below, 1 - part, top + 1) + np.bincount(above, part, top + 1), float)
 
 
 def _ratio(amount: float, per: float) -> float:

@@ -54,7 +54,7 @@ class Induction:
         prices, powers = (in_slots(scenario, values[is_used]) for values in (record.price, production))
         self.known = KnownDays(scenario, prices, powers, tank_steps)
         among_used = is_used.cumsum() - 1
-        self._pools = {place: among_used[seasons.pools[place]] for place in needed.tolist()}
+        self._pools: dict[int, Ints] = {place: among_used[seasons.pools[place]] for place in needed.tolist()}
 
         self.layout = layout = self.known.layout
         gas = scenario.hydrogen

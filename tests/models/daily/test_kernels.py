@@ -7,7 +7,7 @@ import xarray as xr
 from hypothesis import given
 
 import ghp
-from ghp.models.daily import array_shapes as layout
+from ghp.models import checkpoints
 from ghp.models.daily.decision import State, decide
 from ghp.models.daily.lattice.building import build_lattice
 from ghp.models.daily.policy import solve_lattice
@@ -78,7 +78,7 @@ def test_threads_change_no_result():
 def test_checkpoints_change_no_result(monkeypatch, end):
     scenario = loaded("horizon.days=35", f"horizon.end={end}", "grid.hydrogen_levels=2", "simulation.years=2")
     whole = ghp.solve(scenario)
-    monkeypatch.setattr(layout, "VALUE_BUDGET_BYTES", 0)
+    monkeypatch.setattr(checkpoints, "VALUE_BUDGET_BYTES", 0)
     cut = ghp.solve(scenario)
     assert (whole.induction.layout.segments, cut.induction.layout.segments) == (1, 6)
     for day in (35, 1, 6, 7, 31, 30):

@@ -116,8 +116,8 @@ def _years(record: Record, years: tuple[int, ...] | None) -> Years:
             f"{', '.join(map(str, np.unique(of_day)))}."
         )
     kept, solar = np.isin(of_day, years), record.solar_capacity_factor
-    columns = (record.dates, record.price, record.capacity_factor)
-    return Years(Record(*(column[kept] for column in columns), None if solar is None else solar[kept]))
+    solar = None if solar is None else solar[kept]
+    return Years(Record(record.dates[kept], record.price[kept], record.capacity_factor[kept], solar))
 
 
 @lru_cache(maxsize=64)
