@@ -1,12 +1,12 @@
 """A store's results as text, 80 columns wide."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ghp.models.variables import VARIABLES
 from ghp.scenario.labels import paper_spelling
 from ghp.scenario.overrides import as_typed
 from ghp.store.arrays import Array, Cells, Store
@@ -19,14 +19,25 @@ _MOST_ROWS = 60
 _ROWS_AT_EACH_END = 10
 _NARROWEST_LABEL = 12
 _GAP = "  "
-# In the order in which they are shown while there is room.
-_FIGURES = {
-    "expected_profit": ("Expected", "profit", "EUR"),
-    "profit_mean": ("Simulated", "mean", "EUR"),
-    "profit_standard_error": ("Std.", "error", "EUR"),
-    "profit_worst_5_percent": ("Mean of", "worst 5%", "EUR"),
-    "hydrogen_sold": ("Hydrogen", "sold", "MWh"),
+_LEADING = "expected_profit"
+# In the order in which they are shown while there is room. Others stand in for any that a model lacks.
+_HEADERS = {
+    _LEADING: ("Expected", "profit"),
+    "profit_mean": ("Simulated", "mean"),
+    "profit_standard_error": ("Std.", "error"),
+    "profit_worst_5_percent": ("Mean of", "worst 5%"),
+    "hydrogen_sold": ("Hydrogen", "sold"),
 }
+
+
+@dataclass(frozen=True)
+class _Figure:
+    """A variable in some cases, in the unit that it is shown in."""
+
+    name: str
+    long_name: str
+    unit: str
+    values: Array
 
 
 @dataclass(frozen=True)
@@ -42,37 +53,60 @@ class _Column:
 
 def results_text(store: Store, axes: Sequence[Axis], cells: Cells, every_row: bool = False) -> str:
     """`cells` has the store's cell for each case of `axes`."""
-    status = store.read("status")[cells]
+    status = store.read("status", cells)
     if not axes:
-        return _one_case(store, cells) if status[0] == DONE else f"The case is {status[0]}."
-    figures = {name: store.read_cells(name, cells) for name in _FIGURES}
-    asked = np.flatnonzero(store.read("scenario")[cells] != "")
+        return _one_case(_figures(store, cells)) if status[0] == DONE else f"The case is {status[0]}."
+
+    def table(cases: Cells) -> list[str]:
+        return _table(axes, cases, status[cases], _figures(store, cells[cases], len(_HEADERS)))
+
+    asked = np.flatnonzero(store.texts_where("scenario", lambda texts: texts != "")[cells])
     if len(asked) <= _MOST_ROWS or every_row:
-        return "\n".join(_table(axes, asked, status, figures))
+        return "\n".join(table(asked))
     done = np.flatnonzero(status == DONE)
     if not len(done):
         return f"None of the {len(asked):,} cases is done."
-    ranked = done[np.argsort(-figures["expected_profit"][done], kind="stable")]
+    profits = store.read(_LEADING, cells[done])
+    ranked = done[np.argsort(-profits, kind="stable")]
     hidden = len(ranked) - 2 * _ROWS_AT_EACH_END
     shown = np.delete(ranked, slice(_ROWS_AT_EACH_END, -_ROWS_AT_EACH_END))
-    lines = _table(axes, shown, status, figures)
+    lines = table(shown)
     if hidden > 0:
-        median = np.median(figures["expected_profit"][done])
+        median = np.median(profits)
         lines.insert(-_ROWS_AT_EACH_END, f"... {hidden:,} more; the median of all is {median:,.0f} EUR ...")
     return "\n".join([f"{counted(len(done), 'finished case')}, by expected profit:", "", *lines])
 
 
-def _one_case(store: Store, cells: Cells) -> str:
-    lines = []
-    for name, about in VARIABLES.items():
-        if not about.dims and not math.isnan(value := store.read_cells(name, cells)[0]):
-            unit = "" if about.units == "1" else about.units
-            decimals = 0 if unit == "EUR" or name == "tank_steps_per_unit" else 2 if unit else 3
-            lines.append(f"{about.long_name:<48}{value:>z14,.{decimals}f} {unit}".rstrip())
-    return "\n".join(lines)
+def _figures(store: Store, cells: Cells, most: int | None = None) -> list[_Figure]:
+    """Those that are one number a case: all in the store's order, or the `most` important."""
+    names = [name for name, about in store.variables.items() if not about.dims]
+    if most:
+        names = [name for name in {**_HEADERS, **dict.fromkeys(names)} if name in names][:most]
+    figures = []
+    for name in names:
+        about = store.variables[name]
+        unit = "" if about.units == "1" else about.units
+        figures.append(_Figure(name, about.long_name, unit, store.read(name, cells)))
+    return figures
 
 
-def _table(axes: Sequence[Axis], cases: Cells, status: Array, figures: dict[str, Array]) -> list[str]:
+def _one_case(figures: Sequence[_Figure]) -> str:
+    return "\n".join(
+        f"{figure.long_name:<48}{value:>z14,.{_decimals(figure)}f} {figure.unit}".rstrip()
+        for figure in figures
+        if not math.isnan(value := figure.values[0])
+    )
+
+
+def _decimals(figure: _Figure) -> int:
+    if figure.unit:
+        return 0 if figure.unit in ("EUR", "kg") else 2
+    if "share" in figure.long_name.lower():
+        return 3
+    return 2 if (figure.values % 1 > 0).any() else 0
+
+
+def _table(axes: Sequence[Axis], cases: Cells, status: Array, figures: Sequence[_Figure]) -> list[str]:
     rows = [rows_at(axes, case) for case in cases.tolist()]
     labels, details = [], []
     for index, axis in enumerate(axes):
@@ -83,10 +117,7 @@ def _table(axes: Sequence[Axis], cases: Cells, status: Array, figures: dict[str,
             details += [
                 _label_column(key, [row.values.get(key, "") for row in own], digits) for key in axis.keys
             ]
-    profit, *others = (
-        _Column(header, [_figure(figures[name][case], status[case], name) for case in cases])
-        for name, header in _FIGURES.items()
-    )
+    profit, *others = (_figure_column(figure, status) for figure in figures)
     labels = _narrowed(labels, WIDTH - profit.width - len(_GAP))
     if _width([*labels, *details, profit]) <= WIDTH:
         labels += details
@@ -108,10 +139,16 @@ def _table(axes: Sequence[Axis], cases: Cells, status: Array, figures: dict[str,
     return [_GAP.join(line).rstrip() for line in zip(*texts, strict=True)]
 
 
-def _figure(value: float, status: str, name: str) -> str:
-    if status != DONE:
-        return status if name == "expected_profit" else ""
-    return "" if math.isnan(value) else f"{value:z,.0f}"
+def _figure_column(figure: _Figure, status: Array) -> _Column:
+    decimals = 0 if figure.name in _HEADERS and figure.unit != "t" else _decimals(figure)
+    cells = []
+    for value, state in zip(figure.values.tolist(), status, strict=True):
+        if state != DONE:
+            cells.append(state if figure.name == _LEADING else "")
+        else:
+            cells.append("" if math.isnan(value) else f"{value:z,.{decimals}f}")
+    title = _HEADERS.get(figure.name) or textwrap.wrap(figure.long_name, _NARROWEST_LABEL)
+    return _Column([*title, figure.unit], cells)
 
 
 def _label_column(key: str, values: Sequence[object], digits: int = 10) -> _Column:

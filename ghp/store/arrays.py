@@ -1,300 +1,182 @@
-"""The Zarr store of a sweep. `docs/store.md` gives its format.
+"""An open store: its axes, and its variables by cell."""
 
-A *cell* is a case's index in the flattened arrays. Each chunk holds a run of consecutive cells.
-"""
-
-import asyncio
 import json
 import math
-import os
-from collections.abc import Iterator, Mapping, Sequence
+import zlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import zarr
-from numpy.typing import NDArray
-from zarr.abc.buffer import Buffer
-from zarr.storage import LocalStore
 
-from ghp.errors import InputError, did_you_mean
-from ghp.models.variables import DIMENSIONS, VARIABLES, Variable
-from ghp.store.axes import Axis, Row, shape_of
-from ghp.store.cases import DONE, FAILED
-from ghp.store.coordinates import coordinates_of
-from ghp.store.disk import folder_id, readable_copy, real_path, write_file
+from ghp.errors import InputError
+from ghp.models.variables import Variable
+from ghp.store.axes import Axis, StoredRows
+from ghp.store.cases import DONE, FAILED, ScenarioCodec
+from ghp.store.coordinates import coordinate_names
+from ghp.store.disk.chunks import Array, Cells, ChunkedArray, fitted
+from ghp.store.disk.folders import Folder, LocalFolder
+from ghp.store.disk.metadata import Metadata
+from ghp.store.disk.writing import concurrently
+from ghp.store.first_release import variables_held
+from ghp.store.layout import (
+    PRIVATE,
+    TEXT_VARIABLES,
+    check_format,
+    checksum_arrays,
+    record_array,
+    values_per_case,
+)
 
-FORMAT_VERSION = 1
-# What only ghp needs to resume and grow the store. xarray passes over subgroups.
-_PRIVATE = "_sweep"
-_CHUNK_CASES = 16_384
-_CHUNK_VALUES = 131_072
+if TYPE_CHECKING:
+    from ghp.files.record import Record
+
+__all__ = ["Array", "Cells", "Store", "is_store", "values_per_case"]
+
 _COPY_VALUES = 8_000_000
-
-TEXT_VARIABLES = {
-    "status": Variable("1", "Status: pending, done or failed"),
-    "error": Variable("1", "Why the case failed"),
-    "scenario": Variable("1", "Scenario, as JSON of its differences from the config attribute"),
-}
-
-Cells = NDArray[np.int64]
-Array = NDArray[Any]
+_CHECKSUM_PRIME = 2**53 - 111  # the largest that a float holds exactly
 
 
-class _Folder(LocalStore):
-    """Writes through to the disk, so that no status gets there before the figures that it vouches for."""
-
-    durable = True
-
-    async def set(self, key: str, value: Buffer) -> None:
-        await asyncio.to_thread(write_file, self.root / key, value.to_bytes(), self.durable)
-
-
-def is_store(path: Path) -> bool:
+def is_store(place: Path | Folder) -> bool:
+    """Whether a sweep wrote it, however damaged it may be. A copy that xarray wrote is none."""
     try:
-        return (path / _PRIVATE).is_dir() and "ghp_version" in json.loads((path / ".zattrs").read_bytes())
-    except (OSError, ValueError):
-        return False
-
-
-def find_store(given: str | os.PathLike[str]) -> Path:
-    """The folder of a Zarr store that a user names."""
-    path = readable_copy(real_path(given))
-    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name too long)
-        others = [str(Path(given).parent / other.name) for other in path.parent.glob("*.zarr")]
-        raise InputError(f"the store {given} does not exist.{did_you_mean(str(given), others)}")
-    if not (path / ".zgroup").is_file() and not (path / "zarr.json").is_file():
-        inside = [str(Path(given) / other.name) for other in sorted(path.glob("*.zarr"))[:5]]
-        raise InputError(f"{given} is no ghp store." + (f" It holds {', '.join(inside)}." if inside else ""))
-    return path
-
-
-def open_store(given: str | os.PathLike[str]) -> "Store":
-    if not is_store(path := find_store(given)):
-        raise InputError(f"{given} is a Zarr store, but no sweep of ghp wrote it.")
-    return Store(path)
-
-
-def check_format(attrs: Mapping[str, Any], path: Path) -> None:
-    if attrs.get("format_version") != FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {attrs.get('format_version')}, from ghp {attrs.get('ghp_version')}, "
-            f"but this ghp reads version {FORMAT_VERSION}. Upgrade ghp."
-        )
-
-
-def stored_variables(sizes: Mapping[str, int]) -> dict[str, Variable]:
-    return {name: about for name, about in VARIABLES.items() if set(about.dims) <= sizes.keys()}
-
-
-def values_per_case(sizes: Mapping[str, int]) -> int:
-    return sum(math.prod(sizes[dim] for dim in about.dims) for about in stored_variables(sizes).values())
+        metadata = Metadata(LocalFolder(place) if isinstance(place, Path) else place)
+        return "axes" in (metadata.get(f"{PRIVATE}/.zattrs") or {})
+    except (InputError, OSError):
+        if isinstance(place, Path):
+            return False
+        raise
 
 
 class Store:
-    """An open store. Only the holder of its lock may write, and from one thread at a time."""
+    """Only the holder of its lock may write, and from one thread at a time. `damage.py` checks it."""
 
-    def __init__(self, path: Path, durable: bool = True) -> None:
-        self.path = path
-        self._folder_id = folder_id(path)
-        self.attrs: dict[str, Any] = json.loads((path / ".zattrs").read_bytes())
-        check_format(self.attrs, path)
-        folder = _Folder(path)
-        folder.durable = durable
-        self._arrays: dict[str, zarr.Array[Any]] = {}
+    def __init__(self, place: Path | Folder) -> None:
+        self.folder = LocalFolder(place) if isinstance(place, Path) else place
+        self.path, self.metadata = self.folder.path, Metadata(self.folder)
+        self.attrs = self.metadata[".zattrs"]
+        if "format_version" in self.attrs:
+            check_format(self.attrs, self.path)
         try:
-            self._group = zarr.open_group(folder, mode="r+", zarr_format=2)
-            self._private: dict[str, Any] = dict(self._group[_PRIVATE].attrs)
-            self.sizes: dict[str, int] = self._private["sizes"]
-            self.fixed: dict[str, Any] = json.loads(self._private["fixed"])
-            self.shape = self._array("status").shape
-        except (KeyError, ValueError, TypeError, OSError) as error:
-            raise self._damaged("its metadata", error) from None
-        self.variables = stored_variables(self.sizes)
+            self._read_layout(self.metadata[f"{PRIVATE}/.zattrs"])
+        except (KeyError, TypeError, json.JSONDecodeError) as error:
+            raise self.folder.damaged(f"its metadata cannot be read ({error!r})") from None
+
+    def _read_layout(self, private: Mapping[str, Any]) -> None:
+        self.metadata.get(".zgroup")  # to learn whether it is lost
+        self._axes: list[dict[str, Any]] = private["axes"]
+        self.codec = ScenarioCodec(self.attrs["config"])
+        self.sizes: dict[str, int] = private["sizes"]
+        self.fixed: dict[str, Any] = json.loads(private["fixed"])
+        self.digests: list[str] = private.get("records", [])
+        self.has_checksums = "variables" in private
+        self.variables = {}
+        for name in private["variables"] if self.has_checksums else variables_held(self.sizes):
+            about = self.metadata[f"{name}/.zattrs"]
+            dims = tuple(about["_ARRAY_DIMENSIONS"][len(self._axes) :])
+            self.variables[name] = Variable(about["units"], about["long_name"], dims)
+        self.checksums = checksum_arrays(self.variables) if self.has_checksums else {}
+        self.texts = [name for name in TEXT_VARIABLES if self.has_checksums or name != "warnings"]
+        self.coordinates = [*(name for axis in self._axes for name in coordinate_names(**axis)), *self.sizes]
+        by_case = [*self.texts, *self.variables, *self.checksums]
+        plain = [*self.coordinates, *(f"{PRIVATE}/{axis['dim']}" for axis in self._axes)]
+        dimensions = dict.fromkeys(by_case, len(self._axes))
+        dimensions |= dict.fromkeys([*plain, *map(record_array, self.digests)], 1)
+        self.arrays = {
+            name: ChunkedArray(self.folder, name, self.metadata[f"{name}/.zarray"], count)
+            for name, count in dimensions.items()
+        }
+        self.shape = self.arrays["status"].chunking.shape
 
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
-        return tuple(
-            Axis(
-                axis["dim"],
-                tuple(axis["keys"]),
-                tuple(Row(*json.loads(row)) for row in self.read(f"{_PRIVATE}/{axis['dim']}").tolist()),
-                axis["design"],
-            )
-            for axis in self._private["axes"]
-        )
+        axes = []
+        for axis in self._axes:
+            rows = self.read(name := f"{PRIVATE}/{axis['dim']}")
+            if self.arrays[name].lost:
+                raise self.folder.damaged(f"{name}, which has the values of that axis, is lost or cut short")
+            axes.append(Axis(axis["dim"], tuple(axis["keys"]), StoredRows(rows.tolist()), axis["design"]))
+        return tuple(axes)
 
-    def foreign_entries(self) -> list[Path]:
-        """What a user has put into the folder."""
-        coordinates = {coordinate.name for axis in self.axes for coordinate in coordinates_of(axis)}
-        own = {_PRIVATE, *TEXT_VARIABLES, *VARIABLES, *DIMENSIONS, *coordinates}
-        return [entry for entry in self.path.iterdir() if entry.name not in own and entry.name[0] != "."]
+    @cached_property
+    def records(self) -> "dict[str, Record]":
+        """By digest, without those that are damaged."""
+        from zipfile import BadZipFile
 
-    def read(self, name: str) -> Array:
-        """A variable with one value a case, by cell."""
-        return self._block(name, ...).ravel()
+        from ghp.files.record import Record
 
-    def read_cells(self, name: str, cells: Cells) -> Array:
-        array = self._array(name)
-        trailing = array.shape[len(self.shape) :]
-        values = np.empty((len(cells), *trailing))
-        for region, members, offsets in self._chunks(array.chunks, cells):
-            values[members] = self._block(name, region).reshape(-1, *trailing)[offsets]
-        return values
+        records = []
+        for digest in self.digests:
+            try:
+                records.append(Record.from_bytes(self.read(record_array(digest)).tobytes()))
+            except (BadZipFile, EOFError, ValueError, zlib.error):
+                continue
+        return {record.digest: record for record in records}
+
+    def read(self, name: str, cells: Cells | None = None) -> Array:
+        """A variable by cell, in all cells or in some."""
+        return self.arrays[name].read(cells)
+
+    def texts_where(self, name: str, test: Callable[[Array], Array]) -> Array:
+        """By cell. It takes a chunk at a time, as a million scenarios would fill the memory."""
+        array, holds = self.arrays[name], np.zeros(math.prod(self.shape), dtype=bool)
+        for chunk, cells, places in array.chunking.split(np.arange(len(holds))):
+            holds[cells] = test(array.load(chunk)[places])
+        return holds
+
+    def record_cases(self, cells: Cells, scenarios: Sequence[str], warnings: Iterable[Iterable[str]]) -> None:
+        """What is known of cases before they run. The scenarios are in this store's encoding."""
+        self.arrays["scenario"].write(cells, np.array(scenarios, dtype=object))
+        self.arrays["warnings"].write(cells, np.array(list(map(as_lines, warnings)), dtype=object))
 
     def record_done(self, cells: Cells, figures: Mapping[str, Array]) -> None:
-        for name in self.variables.keys() & figures.keys():
-            self._write_cells(name, cells, figures[name])
-        self._write_cells("error", cells, "")
-        self._write_cells("status", cells, DONE)
+        """Each variable by case. Status goes last, and only after all else is on the disk."""
+        columns = {**figures, "warnings": self.read("warnings", cells)}
+        sums = {name: checksum(columns[part] for part in parts) for name, parts in self.checksums.items()}
+        writes: dict[str, Array | str] = {**figures, **sums, "error": ""}
+        concurrently(lambda name: self.arrays[name].write(cells, writes[name]), writes)
+        self.arrays["status"].write(cells, DONE)
 
     def record_failed(self, cells: Cells, errors: Sequence[str]) -> None:
-        self._write_cells("error", cells, np.array(errors, dtype=object))
-        self._write_cells("status", cells, FAILED)
+        self.arrays["error"].write(cells, np.array(errors, dtype=object))
+        self.arrays["status"].write(cells, FAILED)
+
+    def seal(self, sums: str, done: Cells) -> None:
+        """Give done cells the checksum of what they hold now."""
+        names, values = self.checksums[sums], np.empty(len(done))
+        for _, members, _ in self.arrays[names[0]].chunking.split(done):
+            values[members] = checksum(self.read(name, done[members]) for name in names)
+        self.arrays[sums].write(done, values)
 
     def copy_done(self, cells: Cells, source: "Store", source_cells: Cells) -> None:
-        """Give cells the results of finished cells, of this store or another."""
+        """Give cells the figures of finished cells, of this store or another."""
         order = np.argsort(cells)
-        step = max(1, _COPY_VALUES // max(values_per_case(self.sizes), values_per_case(source.sizes)))
-        for start in range(0, len(cells), step):
-            part = order[start : start + step]
-            figures = {
-                name: fitted(source.read_cells(name, source_cells[part]), (len(part), *self.shape_of(name)))
-                for name in self.variables.keys() & source.variables.keys()
-            }
+        widest = max(values_per_case(store.variables, store.sizes) for store in (self, source))
+        for start in range(0, len(cells), step := max(1, _COPY_VALUES // widest)):
+            part, figures = order[start : start + step], {}
+            for name in self.variables:
+                shape = (len(part), *self.arrays[name].trailing)
+                is_there = name in source.variables
+                figures[name] = (
+                    fitted(source.read(name, source_cells[part]), shape)
+                    if is_there
+                    else np.full(shape, np.nan)
+                )
             self.record_done(cells[part], figures)
 
-    def shape_of(self, name: str) -> tuple[int, ...]:
-        """Of one case's figure."""
-        return tuple(self.sizes[dim] for dim in self.variables[name].dims)
 
-    def _array(self, name: str) -> "zarr.Array[Any]":
-        if name not in self._arrays:
-            array = self._group[name]
-            assert isinstance(array, zarr.Array)
-            self._arrays[name] = array
-        return self._arrays[name]
-
-    def _block(self, name: str, region: Any) -> Array:
-        try:
-            block = np.asarray(self._array(name)[region])
-        except (KeyError, ValueError, RuntimeError) as error:
-            raise self._damaged(name, error) from None
-        finally:
-            if folder_id(self.path) != self._folder_id:
-                raise InputError(f"{self.path} grew or was replaced while it was being read. Try again.")
-        return np.array(block, dtype=float if name in VARIABLES else object)
-
-    def _damaged(self, part: str, error: Exception) -> InputError:
-        return InputError(
-            f"{self.path} is damaged: {part} cannot be read ({error}). "
-            "Restore it, or compute it again with overwrite=true."
-        )
-
-    def _write_cells(self, name: str, cells: Cells, values: Array | str) -> None:
-        array = self._array(name)
-        for region, members, offsets in self._chunks(array.chunks, cells):
-            block = self._block(name, region)
-            by_cell = block.reshape(-1, *array.shape[len(self.shape) :])
-            if isinstance(values, str) and (by_cell[offsets] == values).all():
-                continue
-            by_cell[offsets] = values if isinstance(values, str) else values[members]
-            array[region] = block
-
-    def _chunks(self, chunks: Sequence[int], cells: Cells) -> Iterator[tuple[Any, Cells, Cells]]:
-        """For each chunk with any of the cells: its region, which of the cells, and their places in it."""
-        if not self.shape:
-            yield ..., np.arange(len(cells)), cells
-            return
-        lengths = chunks[: len(self.shape)]
-        places = np.unravel_index(cells, self.shape)
-        corners = tuple(place - place % length for place, length in zip(places, lengths, strict=True))
-        firsts = np.ravel_multi_index(corners, self.shape)
-        order = np.argsort(firsts, kind="stable")
-        for members in np.split(order, np.flatnonzero(np.diff(firsts[order])) + 1) if len(cells) else ():
-            starts = (int(corner[members[0]]) for corner in corners)
-            region = tuple(
-                slice(start, start + length) for start, length in zip(starts, lengths, strict=True)
-            )
-            yield region, members, cells[members] - firsts[members]
+def as_lines(warnings: Iterable[str]) -> str:
+    return "\n".join(" ".join(warning.splitlines()) for warning in warnings)
 
 
-def fitted(values: Array, shape: tuple[int, ...]) -> Array:
-    """Cut, or padded with NaN, to a shape."""
-    if values.shape == shape:
-        return values
-    padded = np.full(shape, np.nan)
-    common = tuple(slice(min(sizes)) for sizes in zip(values.shape, shape, strict=True))
-    padded[common] = values[common]
-    return padded
-
-
-def create_store(
-    path: Path,
-    axes: Sequence[Axis],
-    sizes: Mapping[str, int],
-    texts: Mapping[str, Array],
-    attrs: Mapping[str, Any],
-    fixed: Mapping[str, Any],
-    durable: bool,
-) -> Store:
-    """A store without figures. `texts` has each of TEXT_VARIABLES by cell."""
-    folder = _Folder(path)
-    folder.durable = durable
-    # Format 2, since xarray warns of format 3 whether its metadata is consolidated or not.
-    root = zarr.create_group(folder, zarr_format=2, attributes={"format_version": FORMAT_VERSION, **attrs})
-    about_axes = [{"dim": axis.dim, "keys": axis.keys, "design": axis.design} for axis in axes]
-    private = root.create_group(
-        _PRIVATE, attributes={"axes": about_axes, "sizes": dict(sizes), "fixed": json.dumps(fixed)}
-    )
-    dims, shape = [axis.dim for axis in axes], shape_of(axes)
-    columns = []
-    for axis in axes:
-        _put(
-            private, axis.dim, np.array([json.dumps(row) for row in axis.rows], dtype=object), [axis.dim], {}
-        )
-        for name, values, about in coordinates_of(axis):
-            _put(root, name, values, [axis.dim], about)
-            columns += [name] if name != axis.dim else []
-    for dim, size in sizes.items():
-        _put(root, dim, np.arange(size) + DIMENSIONS[dim].first, [dim], DIMENSIONS[dim].attrs)
-
-    linked = {"coordinates": " ".join(columns)} if columns else {}
-    for name, variable in TEXT_VARIABLES.items():
-        _put(root, name, texts[name].reshape(shape), dims, variable.attrs | linked)
-    for name, variable in stored_variables(sizes).items():
-        trailing = tuple(sizes[dim] for dim in variable.dims)
-        root.create_array(
-            name,
-            shape=shape + trailing,
-            chunks=_chunk_shape(shape, math.prod(trailing)) + trailing,
-            dtype="float64",
-            fill_value=np.nan,
-            attributes={**variable.attrs, **linked, "_ARRAY_DIMENSIONS": [*dims, *variable.dims]},
-        )
-    zarr.consolidate_metadata(folder, zarr_format=2)
-    return Store(path, durable)
-
-
-def _put(group: zarr.Group, name: str, values: Array, dims: Sequence[str], attrs: Mapping[str, str]) -> None:
-    # Without a fill value, or xarray would turn each 0 or empty string into NaN.
-    group.create_array(
-        name,
-        shape=values.shape,
-        chunks=_chunk_shape(values.shape, 1),
-        dtype=str if values.dtype == object else values.dtype,
-        fill_value=None,
-        attributes={**attrs, "_ARRAY_DIMENSIONS": list(dims)},
-        config={"write_empty_chunks": True},
-    )[...] = values
-
-
-def _chunk_shape(shape: Sequence[int], values_each: int) -> tuple[int, ...]:
-    """The last dimensions whole, one in part, and 1 of each before it."""
-    room = max(1, min(_CHUNK_CASES, _CHUNK_VALUES // values_each))
-    lengths = []
-    for size in reversed(shape):
-        lengths.append(math.ceil(size / math.ceil(size / room)))
-        room = max(1, room // size)
-    return tuple(reversed(lengths))
+def checksum(variables: Iterable[Array]) -> Array:
+    """A number for each case. NaN adds nothing, so it stays when the store gains variables or days."""
+    total: Any = np.uint64(0)
+    for values in variables:
+        if values.dtype == object:
+            total = total + np.array([zlib.crc32(text.encode()) for text in values], dtype=np.uint64)
+        else:
+            bits = np.where(np.isnan(values), np.uint64(0), values.view(np.uint64) + np.uint64(1))
+            total = total + bits.sum(axis=tuple(range(1, bits.ndim)))
+    return np.asarray(total % np.uint64(_CHECKSUM_PRIME), dtype=float)

@@ -3,11 +3,12 @@
 import itertools
 import json
 import math
+import operator
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 from ghp.errors import InputError
 from ghp.scenario.overrides import as_typed
@@ -23,13 +24,35 @@ class Row(NamedTuple):
     values: dict[str, Any]
 
 
+class StoredRows(Sequence[Row]):
+    """Rows that stay JSON until they are used, which takes a quarter of the memory."""
+
+    def __init__(self, texts: Sequence[str]) -> None:
+        self._texts = texts
+
+    def __len__(self) -> int:
+        return len(self._texts)
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> "StoredRows": ...
+    def __getitem__(self, index: int | slice) -> "Row | StoredRows":
+        if isinstance(index, slice):
+            return StoredRows(self._texts[index])
+        return Row(*json.loads(self._texts[index]))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and len(self) == len(other) and all(map(operator.eq, self, other))
+
+
 @dataclass(frozen=True)
 class Axis:
     """One swept key, or a table that sets several keys in each row: a file of cases, or a design."""
 
     dim: str
     keys: tuple[str, ...]
-    rows: tuple[Row, ...]
+    rows: Sequence[Row]
     design: dict[str, Any] | None = None  # name, seed and intervals
 
     @property

@@ -1,6 +1,6 @@
 """The coordinates that a store gives its axes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ghp.scenario.overrides import as_typed, scenario_key
 from ghp.scenario.schema import KEYS
-from ghp.store.axes import Axis, dim_of, is_number
+from ghp.store.axes import CASE, SAMPLE, Axis, dim_of, is_number
 
 _LONG_NAMES = {"base_sample": "Base sample", "matrix": "Matrix of the Saltelli design"}
 
@@ -33,6 +33,12 @@ def coordinates_of(axis: Axis) -> Iterator[Coordinate]:
     if axis.design and axis.design["name"] == "saltelli":
         for name, column in _saltelli_coordinates(axis).items():
             yield Coordinate(name, _array(column), {"units": "1", "long_name": _LONG_NAMES[name]})
+
+
+def coordinate_names(dim: str, keys: Sequence[str], design: Mapping[str, Any] | None) -> list[str]:
+    """Those of `coordinates_of`, without reading the axis's rows."""
+    columns = map(dim_of, keys) if dim in (CASE, SAMPLE) else ()
+    return [dim, *columns, *(_LONG_NAMES if design and design["name"] == "saltelli" else ())]
 
 
 def _saltelli_coordinates(axis: Axis) -> dict[str, list[Any]]:

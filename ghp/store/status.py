@@ -1,17 +1,18 @@
-"""How far a store's cases are, and why some failed, in words."""
+"""How far a store's cases are, why some failed, and what they warn of, in words."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ghp.store.arrays import Array, Cells, Store
 from ghp.store.axes import Axis, describe, rows_at
-from ghp.store.cases import DONE, FAILED, PENDING
-from ghp.wording import counted, printable
+from ghp.store.cases import DONE, FAILED, PENDING, assessed_warnings, is_scenario, notes_in
+from ghp.wording import counted, printable, summarised
 
 WIDTH = 80
 _MOST_FAILURES = 5
+_TEXTS_AT_ONCE = 65_536
 
 
 def status_text(status: Array) -> str:
@@ -19,13 +20,32 @@ def status_text(status: Array) -> str:
     return f"{counted(len(status), 'case')}: {', '.join(counts)}"
 
 
+def stored_warnings(store: Store, cells: Cells) -> list[str]:
+    """As `warnings_of`, without a Dataset."""
+    scenarios = _in_turn(store, "scenario", cells)
+    if "warnings" not in store.texts:
+        return assessed_warnings(store.codec, scenarios)
+    pairs = zip(scenarios, _in_turn(store, "warnings", cells), strict=True)
+    return summarised(lines.splitlines() for text, lines in pairs if is_scenario(text))
+
+
+def stored_notes(store: Store, cells: Cells) -> list[str]:
+    """As `notes_of_cases`, without a Dataset."""
+    return notes_in(store.codec, _in_turn(store, "scenario", cells))
+
+
+def _in_turn(store: Store, name: str, cells: Cells) -> Iterator[str]:
+    for start in range(0, len(cells), _TEXTS_AT_ONCE):
+        yield from store.read(name, cells[start : start + _TEXTS_AT_ONCE]).tolist()
+
+
 def failures_text(store: Store, axes: Sequence[Axis], cells: Cells, every_row: bool = False) -> str:
     """Failed cases by their error, the most common first. Empty if there are none."""
-    failed = np.flatnonzero(store.read("status")[cells] == FAILED)
+    failed = np.flatnonzero(store.read("status", cells) == FAILED)
     if not len(failed):
         return ""
     by_error: dict[str, list[int]] = {}
-    for case, error in zip(failed.tolist(), store.read("error")[cells[failed]], strict=True):
+    for case, error in zip(failed.tolist(), store.read("error", cells[failed]), strict=True):
         by_error.setdefault(error, []).append(case)
     lines = [f"{len(failed):,} of {counted(len(cells), 'case')} failed:"]
     ranked = sorted(by_error.items(), key=lambda item: -len(item[1]))

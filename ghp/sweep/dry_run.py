@@ -26,7 +26,9 @@ def preview(plan: Plan) -> str:
         if target.old is None and target.path.exists():
             state = "to be replaced"
     total, left = len(plan.scenarios), sum(len(problem.cases) for problem in work.problems)
-    store_bytes = _METADATA_BYTES + 8 * values_per_case(grid.sizes) * math.prod(shape_of(grid.axes))
+    store_bytes = _METADATA_BYTES + 8 * values_per_case(grid.variables, grid.sizes) * math.prod(
+        shape_of(grid.axes)
+    )
     lines = [
         *(("Axis", _axis(axis)) for axis in plan.definition.axes),
         ("Cases", f"{total:,} ({counted(len(plan.problems), 'distinct problem')})"),

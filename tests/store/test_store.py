@@ -16,6 +16,8 @@ from ghp.models.variables import MODEL_VERSION, VARIABLES
 from ghp.scenario.config_files import ConfigFolders
 from ghp.scenario.schema import KEYS
 from ghp.store import arrays as store
+from ghp.store.damage import open_store
+from ghp.store.disk import chunks
 from ghp.sweep import api, case_dims, scenarios_of
 from ghp.sweep.plan.run_keys import RUN_KEYS
 from tests.sweep.helpers import ROOT, TINY, files_of, stored
@@ -62,8 +64,8 @@ def test_the_stock_by_day_is_kept_when_tank_and_horizon_are_swept():
 
 
 def test_cases_land_in_their_own_cells_across_many_chunks(sweep, monkeypatch):
-    monkeypatch.setattr(store, "_CHUNK_CASES", 7)
-    monkeypatch.setattr(store, "_CHUNK_VALUES", 21)
+    monkeypatch.setattr(chunks, "_CHUNK_CASES", 7)
+    monkeypatch.setattr(chunks, "_CHUNK_VALUES", 21)
     monkeypatch.setattr(store, "_COPY_VALUES", 500)
     sweep("ppa.price=2,4", "electricity.mean=1,3,5,7,9")
     sweep("ppa.price=2,3,4", "electricity.mean=range(1,10)")
@@ -121,8 +123,8 @@ def test_cases_of_two_stores_are_never_read_against_one_config(sweep):
 @pytest.mark.parametrize("loaded_bytes", [0, 10**6])
 def test_a_reader_gets_no_figure_of_a_case_that_is_being_written(loaded_bytes, sweep, monkeypatch):
     sweep("ppa.price=20,30")
-    store.Store(Path("x.zarr"))._write_cells("status", np.array([1]), "pending")
-    monkeypatch.setattr(api, "_MOST_LOADED_BYTES", loaded_bytes)
+    store.Store(Path("x.zarr")).arrays["status"].write(np.array([1]), "pending")
+    monkeypatch.setattr("ghp.store.damage.MOST_READ_BYTES", loaded_bytes)
 
     results = ghp.open_results("x.zarr")
     np.testing.assert_array_equal(results.mean_stock.sel(day=1), [20, np.nan])
@@ -131,7 +133,7 @@ def test_a_reader_gets_no_figure_of_a_case_that_is_being_written(loaded_bytes, s
 
 def test_a_store_that_grows_under_a_reader_is_never_misread(sweep):
     sweep("ppa.price=20,30", "electricity.mean=1,2")
-    reader = store.open_store("x.zarr")
+    reader, _ = open_store("x.zarr")
     sweep("ppa.price=10,20,30", "electricity.mean=1,2")
     with pytest.raises(ghp.InputError, match="while it was being read"):
         reader.read("expected_profit")

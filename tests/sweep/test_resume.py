@@ -9,8 +9,7 @@ import pytest
 import xarray as xr
 
 import ghp
-from ghp.store import arrays as store
-from ghp.store import disk
+from ghp.store.disk import folders, writing
 from ghp.sweep import scenarios_of
 from ghp.sweep.resume import matching as growth
 from tests.sweep.helpers import TINY, calls, files_of, stored
@@ -143,7 +142,8 @@ def test_results_of_another_model_are_not_reused(sweep, command, monkeypatch):
     sweep()
     command()
     monkeypatch.setattr(growth, "MODEL_VERSION", growth.MODEL_VERSION + 1)
-    monkeypatch.setattr("ghp.sweep.resume.target.MODEL_VERSION", growth.MODEL_VERSION)
+    for module in ("target", "preparing"):
+        monkeypatch.setattr(f"ghp.sweep.resume.{module}.MODEL_VERSION", growth.MODEL_VERSION)
 
     refused, moved_on = sweep(), command()
     assert refused.code == 2 and "computes differently" in refused.err
@@ -200,8 +200,8 @@ def test_fail_fast_stops_at_the_first_failure(sweep):
 def test_a_disk_that_fills_at_any_write_leaves_a_true_store(sweep, monkeypatch):
     sweep("ppa.price=20,40", "store=small.zarr")
     shutil.copytree("small.zarr", "x.zarr")
-    write_file, writes = store.write_file, itertools.count()
-    monkeypatch.setattr(store, "write_file", lambda *arguments: (next(writes), write_file(*arguments)))
+    write_file, writes = folders.write_file, itertools.count()
+    monkeypatch.setattr(folders, "write_file", lambda *arguments: (next(writes), write_file(*arguments)))
     sweep("ppa.price=20,30,40")
     whole, total = stored(), next(writes)
 
@@ -214,21 +214,21 @@ def test_a_disk_that_fills_at_any_write_leaves_a_true_store(sweep, monkeypatch):
                 raise OSError(errno.ENOSPC, "No space left on device")
             write_file(*arguments)
 
-        monkeypatch.setattr(store, "write_file", write_if_room)
+        monkeypatch.setattr(folders, "write_file", write_if_room)
         result = sweep("ppa.price=20,30,40")
         assert result.code == 1 and "x.zarr cannot be written: No space left on device" in result.err
         left = ghp.open_results("x.zarr")
         assert left.ppa_price[left.status == "done"].values.tolist() == [20, 40]
         np.testing.assert_array_equal(left.expected_profit.dropna("ppa_price"), [20041.18, 40041.18])
 
-    monkeypatch.setattr(store, "write_file", write_file)
+    monkeypatch.setattr(folders, "write_file", write_file)
     sweep("ppa.price=20,30,40")
     xr.testing.assert_identical(stored(), whole)
     assert not list(Path().glob(".*"))
 
 
 def test_a_swap_cut_short_between_its_two_renames_is_undone(sweep, monkeypatch):
-    monkeypatch.setattr(disk, "_exchange", lambda first, second: False)
+    monkeypatch.setattr(writing, "_exchange", lambda first, second: False)
     sweep("ppa.price=20,40")
     Path("x.zarr").rename(".x.zarr.previous")
     Path(".x.zarr.draft-0").mkdir()

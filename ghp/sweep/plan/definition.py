@@ -23,6 +23,7 @@ _RESERVED_DIMS = {
     "status",
     "error",
     "scenario",
+    "warnings",
     "matrix",
     "base_sample",
     *DIMENSIONS,

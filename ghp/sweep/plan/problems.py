@@ -7,8 +7,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ghp.errors import InputError, warn
+from ghp.files.record import Record
 from ghp.models.solving import assess
+from ghp.models.variables import Variable
 from ghp.scenario.overrides import scenario_key
+from ghp.scenario.records import record_of
 from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.schema import KEYS, Scenario
 from ghp.store.axes import CASE, Row, all_rows, describe, rows_at, shape_of, values_of
@@ -34,6 +37,9 @@ class Plan:
     scenarios: list[str]  # of each case, encoded
     problems: dict[str, Problem]
     sizes: dict[str, int]  # of `day` and `stock_level`, over all cases
+    variables: dict[str, Variable]
+    warnings: list[tuple[str, ...]]  # of each case
+    records: dict[str, Record]  # by digest
 
     def describe(self, case: int) -> str:
         return describe(self.definition.axes, rows_at(self.definition.axes, case))
@@ -48,7 +54,10 @@ def make_plan(
     scenarios: list[str] = []
     problems: dict[str, Problem] = {}
     sizes: dict[str, int] = {}
-    warnings: dict[str, None] = {}
+    variables: dict[str, Variable] = {}
+    records: dict[str, Record] = {}
+    warnings: list[tuple[str, ...]] = []
+    assessed: dict[str, tuple[str, ...]] = {}
     typed = dict.fromkeys(map(scenario_key, [*definition.fixed, *definition.swept_keys]))
     unused = typed.keys() & KEYS.keys()
 
@@ -56,12 +65,15 @@ def make_plan(
         with _blaming(definition, rows):
             values = definition.fixed | values_of(rows)
             scenario = definition.composer.scenario(values)
-            warnings |= dict.fromkeys(definition.composer.warnings(values, scenario))
             if (problem := problem_id(scenario)) not in problems:
                 found = assess(scenario)
                 problems[problem] = Problem(found.seconds, found.memory_bytes)
                 sizes |= {dim: max(size, sizes.get(dim, 0)) for dim, size in found.sizes.items()}
-                warnings |= dict.fromkeys(found.warnings)
+                variables |= found.variables
+                assessed[problem] = found.warnings
+                if digest := scenario.record.digest:
+                    records[digest] = record_of(scenario)
+            warnings.append((*definition.composer.warnings(values, scenario), *assessed[problem]))
         problems[problem].cases.append(case)
         scenarios.append(codec.encode(scenario))
         unused = unused and unused & unused_keys(scenario)
@@ -72,8 +84,8 @@ def make_plan(
             baked = key.startswith(("wind.", "turbine.")) and scenario.production.capacity_factors
             why = " The site's production.capacity_factors replace it: calibrate again to change them."
             warn(f"{key} has no effect, as no case here uses it.{why if baked else ''}")
-    _warn_boundedly(warnings)
-    return Plan(definition, codec, scenarios, problems, sizes)
+    _warn_boundedly(dict.fromkeys(message for case in warnings for message in case))
+    return Plan(definition, codec, scenarios, problems, sizes, variables, warnings, records)
 
 
 def _check_ends(definition: SweepDefinition) -> Scenario:

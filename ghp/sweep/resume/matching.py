@@ -1,11 +1,12 @@
 """Fit a plan's cases and a store's into one grid, or say why they do not belong together.
 
-Results are reused by their resolved values alone, never because they stand at the same coordinates.
+Results are reused only if the command, given a stored case's coordinates, would give that case's values.
+A small store is compared case by case, and a large one by a sample.
 """
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,15 @@ from ghp.scenario.overrides import as_typed, check_key, scenario_key
 from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.schema import KEYS, Scenario, differing_keys, value_of
 from ghp.store.arrays import Array, Cells, Store
-from ghp.store.axes import Axis, Row, check_count, describe, identity, key_axis, rows_at, shape_of, values_of
-from ghp.store.cases import DONE, PENDING, ScenarioCodec
+from ghp.store.axes import Axis, check_count, describe, identity, rows_at, shape_of, values_of
+from ghp.store.building import Contents
+from ghp.store.cases import DONE, PENDING
+from ghp.store.damage import Condition, examine
 from ghp.sweep.plan.problems import Plan
+from ghp.sweep.resume.grids import Implied, cells_in, joint_axes, sample_of
 
 _KEYS_NAMED = 6
+_MOST_COMPARED = 10_000
 
 
 class MismatchError(InputError):
@@ -29,66 +34,101 @@ class MismatchError(InputError):
 
 
 @dataclass(frozen=True)
-class Grid:
-    """What the store is to look like before any case runs."""
+class Grid(Contents):
+    """What the store is to hold, and where the plan's cases lie in it."""
 
-    axes: tuple[Axis, ...]
-    sizes: dict[str, int]
-    cells: Cells  # of the plan's cases
-    scenarios: Array  # by cell, in the plan's encoding
-    status: Array  # by cell
-    origins: Cells  # by cell: its cell in the old store, or -1
+    cells: Cells  # by case
     solved: dict[str, int]  # a finished cell of each of the plan's problems that has one
     is_new: bool  # or else the old store will do as it is
 
 
 def new_grid(plan: Plan) -> Grid:
     count = len(plan.scenarios)
-    scenarios, status = np.array(plan.scenarios, dtype=object), np.full(count, PENDING, dtype=object)
     return Grid(
-        plan.definition.axes, plan.sizes, np.arange(count), scenarios, status, np.full(count, -1), {}, True
+        axes=plan.definition.axes,
+        variables=plan.variables,
+        sizes=plan.sizes,
+        records=plan.records,
+        status=np.array([PENDING] * count, dtype=object),
+        source=None,
+        origins=np.full(count, -1),
+        damage="",
+        cells=np.arange(count),
+        solved={},
+        is_new=True,
     )
 
 
 def joint_grid(plan: Plan, store: Store) -> Grid:
-    """Raises MismatchError unless the command, given a stored case's coordinates, would give that case."""
+    """Raises MismatchError if the store holds another study."""
     _check_kinship(plan, store)
-    definition, codec = plan.definition, ScenarioCodec(store.attrs["config"])
-    old_status, old_texts = store.read("status"), store.read("scenario")
-    old_cells = np.flatnonzero(old_texts != "")
-    old_implied = _implied(definition.axes, store.axes, store.fixed, codec, old_texts[old_cells].tolist())
-    new_implied = _implied(store.axes, definition.axes, definition.fixed, plan.codec, plan.scenarios)
-    axes = _joint_axes(store.axes, definition.axes, old_implied | new_implied)
+    definition, cases = plan.definition, np.arange(len(plan.scenarios))
+    # A command that may find nothing to compute is how a user has a store checked and mended.
+    condition = examine(store, thorough=len(cases) <= (store.read("status") == DONE).sum())
+    gains, lacks = _lacking(store.axes, definition.axes), _lacking(definition.axes, store.axes)
+    old_cells = np.flatnonzero(condition.has_scenario if gains else condition.is_asked)
+    old_implied = _implied(gains, store.axes, old_cells, store.fixed, lambda cells: _stored(store, cells))
+    new_implied = _implied(lacks, definition.axes, cases, definition.fixed, lambda some: _planned(plan, some))
+    axes = joint_axes(store.axes, definition.axes, {**old_implied, **new_implied})
     check_count({axis.dim: len(axis.rows) for axis in axes}, f"with this command's values, {store.path}")
 
-    cells = _cells_in(axes, definition.axes, np.arange(len(plan.scenarios)), new_implied)
-    moved = _cells_in(axes, store.axes, old_cells, old_implied)
+    cells, _ = cells_in(axes, definition.axes, cases, new_implied)
+    moved, is_edited = cells_in(axes, store.axes, old_cells, old_implied)
     count = math.prod(shape_of(axes))
-    scenarios, problems = np.full(count, "", dtype=object), np.full(count, "", dtype=object)
-    scenarios[cells] = plan.scenarios
-    for name, problem in plan.problems.items():
-        problems[cells[problem.cases]] = name
+    status, origins = np.array([PENDING] * count, dtype=object), np.full(count, -1)
+    status[moved], origins[moved] = condition.status[old_cells], old_cells
+    compared = _to_compare(store, condition, old_cells, is_edited)
+    problems = _compare(plan, store, axes, cells, old_cells[compared], moved[compared])
+    problems |= {int(cell): name for name, problem in plan.problems.items() for cell in cells[problem.cases]}
+    solved = {name: cell for cell, name in problems.items() if status[cell] == DONE and name in plan.problems}
 
-    solved = {}
-    same_encoding = codec.config_json == plan.codec.config_json and not old_implied and not new_implied
-    for old_cell, cell in zip(old_cells.tolist(), moved.tolist(), strict=True):
-        if not (same_encoding and old_texts[old_cell] == scenarios[cell]):
-            stored = codec.decode(old_texts[old_cell])
-            _check_case(plan, store, old_cell, stored, axes, cell)
-            if not scenarios[cell]:
-                scenarios[cell], problems[cell] = plan.codec.encode(stored), problem_id(stored)
-            elif problems[cell] != problem_id(stored):
-                _refuse_differences(
-                    store, old_cell, stored, plan.codec.decode(scenarios[cell]), definition.fixed
-                )
-        if old_status[old_cell] == DONE and problems[cell] in plan.problems:
-            solved[problems[cell]] = cell
-
-    status, origins = np.full(count, PENDING, dtype=object), np.full(count, -1)
-    status[moved], origins[moved] = old_status[old_cells], old_cells
+    variables = {**store.variables, **plan.variables} | store.variables
     sizes = {dim: max(store.sizes.get(dim, 0), plan.sizes.get(dim, 0)) for dim in store.sizes | plan.sizes}
-    is_new = axes != store.axes or sizes != store.sizes or bool((origins[cells] < 0).any())
-    return Grid(axes, sizes, cells, scenarios, status, origins, solved, is_new)
+    records = {**(store.records if store.digests else {}), **plan.records}
+    if not records.keys() >= set(store.digests):
+        raise store.folder.damaged(
+            "it has lost a record that this command does not have",
+            "Run the sweep that has it, or copy it again",
+        )
+    is_new = (
+        (axes, variables, sizes, set(records))
+        != (store.axes, store.variables, store.sizes, set(store.digests))
+        or bool((origins[cells] < 0).any() or condition.damaged)
+        or not store.metadata.is_whole
+        # A store of the first release gets its checksums and warnings before it gets any result.
+        or not (store.has_checksums or (status[cells] == DONE).all())
+    )
+    return Grid(
+        axes, variables, sizes, records, status, store, origins, condition.damage, cells, solved, is_new
+    )
+
+
+def _to_compare(store: Store, condition: Condition, old_cells: Cells, is_edited: Array) -> Cells:
+    """Which of the old cells."""
+    known = np.flatnonzero(condition.has_scenario[old_cells])
+    if len(known) <= _MOST_COMPARED:
+        return known
+    return np.union1d(known[sample_of(store.axes, old_cells[known])], known[is_edited[known]])
+
+
+def _compare(
+    plan: Plan, store: Store, axes: Sequence[Axis], cells: Cells, old_cells: Cells, moved: Cells
+) -> dict[int, str]:
+    """Refuse stored cases that the command would not give. Return the problems of those decoded, by cell."""
+    case_at = np.full(math.prod(shape_of(axes)), -1)
+    case_at[cells] = np.arange(len(cells))
+    is_plain = store.codec.config_json == plan.codec.config_json and len(axes) == len(store.axes)
+    problems = {}
+    for old_cell, cell, text in zip(
+        old_cells.tolist(), moved.tolist(), store.read("scenario", old_cells), strict=True
+    ):
+        planned = plan.scenarios[case_at[cell]] if case_at[cell] >= 0 else ""
+        if not (is_plain and text == planned):
+            _check_case(plan, store, old_cell, stored := store.codec.decode(text), axes, cell)
+            problems[cell] = problem_id(stored)
+            if planned and problem_id(asked := plan.codec.decode(planned)) != problems[cell]:
+                _refuse_differences(store, old_cell, stored, asked, plan.definition.fixed)
+    return problems
 
 
 def _check_kinship(plan: Plan, store: Store) -> None:
@@ -127,23 +167,48 @@ def table_kinds(axes: Sequence[Axis]) -> list[str]:
     return sorted(words)
 
 
+def _lacking(own: Sequence[Axis], others: Sequence[Axis]) -> list[Axis]:
+    return [axis for axis in others if axis.dim not in {mine.dim for mine in own}]
+
+
+def _stored(store: Store, cells: Cells) -> Iterator[Scenario]:
+    return map(store.codec.decode, store.read("scenario", cells))
+
+
+def _planned(plan: Plan, cases: Cells) -> Iterator[Scenario]:
+    definition = plan.definition
+    for case in cases.tolist():
+        try:
+            yield definition.composer.scenario(definition.fixed | values_of(rows_at(definition.axes, case)))
+        except InputError:
+            # An invalid combination will fail wherever it stands.
+            yield plan.codec.decode(next(filter(None, plan.scenarios)))
+
+
 def _implied(
-    axes: Sequence[Axis],
+    lacking: Sequence[Axis],
     own: Sequence[Axis],
+    cells: Cells,
     fixed: Mapping[str, Any],
-    codec: ScenarioCodec,
-    texts: list[str],
-) -> dict[str, list[Any]]:
-    """Where the cases of a sweep over `own` lie on those `axes` that it does not have."""
-    lacking = [axis for axis in axes if axis.dim not in {other.dim for other in own}]
-    labels: dict[str, list[Any]] = {axis.dim: [] for axis in lacking}
-    for scenario in map(codec.decode, texts if lacking else ()):
-        for axis in lacking:
-            value = _value_in(scenario, axis.keys[0], fixed)
-            # Setting A has no offtake volume, so it may as well stand at any.
-            anywhere = value is None and axis.keys[0] in unused_keys(scenario)
-            labels[axis.dim].append(axis.rows[0].label if anywhere else value)
-    return labels
+    scenarios_in: Callable[[Cells], Iterator[Scenario]],
+) -> Implied:
+    """Where some cells of a sweep over `own` lie on the axes that it lacks."""
+
+    def labels_of(some: Cells) -> dict[str, tuple[list[object], Cells]]:
+        labels: dict[str, list[object]] = {axis.dim: [] for axis in lacking}
+        for scenario in scenarios_in(some) if lacking else ():
+            for axis in lacking:
+                value = _value_in(scenario, axis.keys[0], fixed)
+                # Setting A has no offtake volume, so it may as well stand at any.
+                anywhere = value is None and axis.keys[0] in unused_keys(scenario)
+                labels[axis.dim].append(axis.rows[0].label if anywhere else value)
+        return {dim: (found, np.arange(len(found))) for dim, found in labels.items()}
+
+    if lacking and len(cells) > _MOST_COMPARED:
+        sample = labels_of(cells[sample_of(own, cells)])
+        if all(len(set(map(identity, found))) == 1 for found, _ in sample.values()):
+            return {dim: (found[:1], np.zeros_like(cells)) for dim, (found, _) in sample.items()}
+    return labels_of(cells)
 
 
 def _value_in(scenario: Scenario, key: str, fixed: Mapping[str, Any]) -> Any:
@@ -159,50 +224,6 @@ def _as_parsed(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_as_parsed(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _joint_axes(
-    old: Sequence[Axis], new: Sequence[Axis], implied: Mapping[str, list[Any]]
-) -> tuple[Axis, ...]:
-    olds, news = ({axis.dim: axis for axis in axes} for axes in (old, new))
-    joint = []
-    for dim, axis in (olds | news).items():
-        other = key_axis(axis.keys[0], implied[dim]) if dim in implied else olds[dim]
-        joint.append(_joined(other, axis) if dim in news else _joined(axis, other))
-    return tuple(joint)
-
-
-def _joined(old: Axis, new: Axis) -> Axis:
-    olds, news = (dict(zip(axis.identities(), axis.rows, strict=True)) for axis in (old, new))
-    keys = tuple(dict.fromkeys(old.keys + new.keys))
-    if new.is_numbered_file:
-        # The numbers are those of the file as it is now. Rows that it has lost come last.
-        kept = [*news.values(), *(row for name, row in olds.items() if name not in news)]
-        return Axis(new.dim, keys, tuple(Row(number, row.values) for number, row in enumerate(kept, 1)))
-    rows = list((news if news.keys() > olds.keys() else olds | news).values())
-    return (
-        replace(new, keys=keys, rows=tuple(rows))
-        if new.is_table
-        else key_axis(keys[0], (row.label for row in rows))
-    )
-
-
-def _cells_in(
-    axes: Sequence[Axis], own: Sequence[Axis], cells: Cells, implied: Mapping[str, list[Any]]
-) -> Cells:
-    """The cells of a sweep over `own`, as cells of the joint axes."""
-    places = np.unravel_index(cells, shape_of(own)) if own else ()
-    by_dim = {axis.dim: (axis, place) for axis, place in zip(own, places, strict=True)}
-    joint = np.zeros(len(cells), dtype=np.int64)
-    for axis in axes:
-        index: dict[Hashable, int] = {name: place for place, name in enumerate(axis.identities())}
-        if axis.dim in by_dim:
-            mine, place = by_dim[axis.dim]
-            along = np.array([index[name] for name in mine.identities()])[place]
-        else:
-            along = np.array([index[identity(label)] for label in implied[axis.dim]])
-        joint = joint * len(axis.rows) + along
-    return joint
 
 
 def _check_case(
@@ -233,7 +254,9 @@ def _refuse_differences(
     keys = differing_keys(stored, asked)
     keys.sort(key=lambda key: key not in fixed and key not in store.fixed)
     parts = [
-        f"{key} is {_brief(value_of(stored, key))} there and {_brief(value_of(asked, key))} here"
+        _record_difference(stored, asked)
+        if key == "record.file" and stored.record.file and asked.record.file
+        else f"{key} is {_brief(value_of(stored, key))} there and {_brief(value_of(asked, key))} here"
         for key in keys[:_KEYS_NAMED]
     ]
     parts += [f"also {', '.join(keys[_KEYS_NAMED:])}"] if keys[_KEYS_NAMED:] else []
@@ -246,6 +269,12 @@ def _refuse_differences(
     ]
     where = f" for {describe(store.axes, rows_at(store.axes, cell))}" if store.axes else ""
     raise MismatchError(f"{store.path} holds other fixed values{where}: {'; '.join(groups + parts)}.")
+
+
+def _record_difference(stored: Scenario, asked: Scenario) -> str:
+    if stored.record.file == asked.record.file:
+        return f"the record {asked.record.file} (record.file) has changed since those results were computed"
+    return f"record.file is {stored.record.file} there and {asked.record.file} here, whose days differ"
 
 
 def _brief(value: object) -> str:

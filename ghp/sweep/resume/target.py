@@ -1,13 +1,13 @@
-"""Find the store that a plan goes to, and make it ready for the plan's cases."""
+"""Find the store that a plan goes to, and the results that it can reuse."""
 
 import hashlib
 import itertools
 import json
+import math
 import re
-import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,17 +19,20 @@ from ghp.scenario.compose import DEFAULT_OPTIONS
 from ghp.scenario.overrides import as_typed
 from ghp.scenario.relevance import problem_id
 from ghp.scenario.schema import distinguishing_values
-from ghp.store.arrays import Store, create_store, is_store
+from ghp.store.additions import obstacle_to_growth
+from ghp.store.arrays import Store, is_store
 from ghp.store.axes import CASE, SAMPLE, Axis
-from ghp.store.cases import DONE, FAILED, PENDING, ScenarioCodec
-from ghp.store.disk import readable_copy, real_path, replacing
+from ghp.store.cases import DONE
+from ghp.store.damage import examine
+from ghp.store.disk.folders import local_path, real_path
+from ghp.store.disk.writing import readable_copy
 from ghp.sweep.plan.definition import SweepDefinition
 from ghp.sweep.plan.problems import Plan
 from ghp.sweep.resume.matching import Grid, MismatchError, joint_grid, new_grid, table_kinds
-from ghp.version import __version__
 
 OUTPUTS = Path("outputs")
 _FORMER_VALUES_TRIED = 20
+_MOST_SEARCHED = 50_000  # cases of another store, for problems that it has solved
 
 Lock = Callable[[Path], AbstractContextManager[object]]
 
@@ -76,8 +79,12 @@ def claim_target(plan: Plan, lock: Lock) -> Iterator[Target]:
                 remedy = ", or overwrite=true to replace it" if is_store(path) else ""
                 raise InputError(f"{reason} Give another store={remedy}.") from None
             borrows = options.store is None and old is None and not options.overwrite
-            loans = _loans(plan, [*passed, *_narrower_stores(plan.definition)]) if borrows else ()
-            yield Target(shown, path, old, grid, loans, "" if old else note)
+            others = [*passed, *_narrower_stores(plan.definition)] if borrows else []
+            if not all(plan.scenarios):
+                grid = _grown_from(others, plan) or grid
+            if old:
+                note = grid.damage and f"{shown} is damaged: {grid.damage}. This run mends it."
+            yield Target(shown, path, old, grid, _loans(plan, others), note)
             return
 
 
@@ -96,32 +103,27 @@ def default_name(definition: SweepDefinition, axes: Sequence[Axis], fixed: Mappi
     return f"{re.sub(r'[^A-Za-z0-9_-]+', '_', stem)[:60]}-{digest}"
 
 
-def prepare_store(plan: Plan, target: Target) -> Store:
-    """Create or grow the store, and fill in each case whose problem is solved already."""
-    grid = target.grid
-    store = _rebuilt(plan, target) if grid.is_new or target.old is None else target.old
-    for loan in [Loan(store, grid.solved), *target.loans]:
-        pairs = [
-            (cell, source)
-            for problem, source in loan.solved.items()
-            for cell in grid.cells[plan.problems[problem].cases]
-            if grid.status[cell] != DONE
-        ]
-        if pairs:
-            cells, sources = np.array(pairs).T
-            store.copy_done(cells, loan.store, sources)
-    return store
-
-
 def _candidates(definition: SweepDefinition) -> Iterator[Path]:
     if (given := definition.run_keys.store) is not None:
-        if "://" in given or not given:
-            raise InputError(f"store is {given!r}, but must be the path of a folder on this machine.")
-        yield Path(given)
+        yield _writable(given)
         return
     name = default_name(definition, definition.axes, definition.fixed)
     yield OUTPUTS / f"{name}.zarr"
     yield from (OUTPUTS / f"{name}-{number}.zarr" for number in itertools.count(2))
+
+
+def _writable(given: str) -> Path:
+    path = local_path(given)
+    if path is None or (path.suffix.lower() == ".zip" and not path.is_dir()):
+        raise InputError(
+            f"store is {given}, but a sweep writes only to a folder on a file system. Write it there, such "
+            "as store=outputs/x.zarr, and then copy it. ghp show, invest and report can read the copy."
+        )
+    if not given:
+        raise InputError("store is '', but must be the path of a folder, such as outputs/x.zarr.")
+    if "::" in given and not is_store(real_path(path)):
+        raise InputError(f"store is {given}, but xarray takes a name with :: for a URL. Give another.")
+    return path
 
 
 def _check_folder(shown: Path, path: Path) -> None:
@@ -150,11 +152,8 @@ def _survey(plan: Plan, path: Path) -> tuple[Store | None, Grid]:
         raise MismatchError(str(error)) from None
     if options.overwrite:
         return None, new_grid(plan)
-    added = [entry.name for entry in old.foreign_entries() if (entry / ".zarray").exists()]
-    if grid.is_new and added:
-        raise MismatchError(
-            f"{path} has variables of your own ({', '.join(added)}), which growing would lose."
-        )
+    if grid.is_new and (obstacle := obstacle_to_growth(old, grid)):
+        raise MismatchError(obstacle)
     return old, grid
 
 
@@ -169,54 +168,24 @@ def _narrower_stores(definition: SweepDefinition) -> list[Path]:
     return [OUTPUTS / f"{name}.zarr" for name in dict.fromkeys(names)]
 
 
+def _grown_from(paths: Sequence[Path], plan: Plan) -> Grid | None:
+    """A plan that is not checked in full knows few of its problems, so it borrows by coordinates."""
+    for path in filter(is_store, paths):
+        with suppress(InputError):
+            grid = joint_grid(plan, Store(path))
+            if len(grid.status) == len(grid.cells):
+                return replace(grid, is_new=True)
+    return None
+
+
 def _loans(plan: Plan, paths: Sequence[Path]) -> list[Loan]:
     loans = []
-    for path in paths:
+    for path in filter(is_store, paths):
         with suppress(InputError):
-            if is_store(path) and (store := Store(path)).attrs["model_version"] == MODEL_VERSION:
-                codec, texts = ScenarioCodec(store.attrs["config"]), store.read("scenario")
-                done = np.flatnonzero(store.read("status") == DONE).tolist()
-                solved = {problem_id(codec.decode(texts[cell])): cell for cell in done}
-                loans.append(
-                    Loan(store, {name: cell for name, cell in solved.items() if name in plan.problems})
-                )
+            store = Store(path)
+            if store.attrs["model_version"] == MODEL_VERSION and math.prod(store.shape) <= _MOST_SEARCHED:
+                done = np.flatnonzero(examine(store, thorough=True).status == DONE)
+                problems = (problem_id(store.codec.decode(text)) for text in store.read("scenario", done))
+                solved = zip(problems, done.tolist(), strict=True)
+                loans.append(Loan(store, {name: cell for name, cell in solved if name in plan.problems}))
     return loans
-
-
-def _rebuilt(plan: Plan, target: Target) -> Store:
-    grid, old, definition = target.grid, target.old, plan.definition
-    done, failed = np.flatnonzero(grid.status == DONE), np.flatnonzero(grid.status == FAILED)
-    errors = np.full(len(grid.status), "", dtype=object)
-    if old:
-        errors[failed] = old.read("error")[grid.origins[failed]]
-    texts = {"status": np.where(grid.status == DONE, PENDING, grid.status), "error": errors}
-    texts["scenario"] = grid.scenarios
-    swept = {key for axis in grid.axes for key in axis.keys}
-    fixed = {key: value for key, value in definition.fixed.items() if key not in swept}
-    with replacing(target.path) as draft:
-        # A store without results has nothing to lose to a power cut.
-        store = create_store(draft, grid.axes, grid.sizes, texts, _attrs(plan, target), fixed, bool(old))
-        if old:
-            store.copy_done(done, old, grid.origins[done])
-        for entry in target.path.glob("[!.]*"):
-            if not (draft / entry.name).exists() and not any(entry.glob(".z*")):
-                (shutil.copytree if entry.is_dir() else shutil.copy2)(entry, draft / entry.name)
-    return Store(target.path)
-
-
-def _attrs(plan: Plan, target: Target) -> dict[str, Any]:
-    definition, before = plan.definition, target.old.attrs if target.old else {}
-    attrs = {name: before[name] for name in ("experiment", "description") if name in before} | {
-        "ghp_version": __version__,
-        "model_version": MODEL_VERSION,
-        "command": definition.command,
-        "history": f"{before.get('history', '')}\n{definition.command}".strip(),
-        "config": plan.codec.config_json,
-    }
-    if definition.experiment:
-        attrs |= {"experiment": definition.experiment.name, "description": definition.experiment.description}
-    for axis in target.grid.axes:
-        if design := axis.design:
-            intervals = json.dumps(design["intervals"])
-            attrs |= {"design": design["name"], "design_seed": design["seed"], "intervals": intervals}
-    return attrs

@@ -93,7 +93,7 @@ def run_on(
     running: dict[Future[Any], _Batch] = {}
     finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
     slots, entry = _Slots(client), _worker_entry()
-    most_cases = max(1, _MOST_BATCH_VALUES // values_per_case(work.plan.sizes))
+    most_cases = max(1, _MOST_BATCH_VALUES // values_per_case(work.plan.variables, work.plan.sizes))
 
     def submit(batch: _Batch) -> None:
         payload = dumps(work.arguments(batch.problems, threads))

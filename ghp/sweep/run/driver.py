@@ -12,7 +12,8 @@ from ghp.store.cases import FAILED
 from ghp.store.disk import locked
 from ghp.store.recorder import Recorder
 from ghp.sweep.plan.problems import Plan
-from ghp.sweep.resume.target import Target, claim_target, prepare_store
+from ghp.sweep.resume.preparing import prepare_store
+from ghp.sweep.resume.target import Target, claim_target
 from ghp.sweep.run.batches import Task
 from ghp.sweep.run.clusters import open_runner
 from ghp.sweep.run.progress import Progress, say, showing
@@ -70,7 +71,7 @@ def _compute(work: Work, runner: Runner, store: Store, cells: Cells) -> None:
         sum(len(problem.cases) for problem in work.problems),
         sum(problem.seconds for problem in work.problems),
     )
-    with showing(progress) as show, Recorder(store) as recorder:
+    with showing(progress) as show, Recorder(store, work.plan.codec) as recorder:
         for result in runner(work):
             if result:
                 problem, outcome = result
