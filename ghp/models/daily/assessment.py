@@ -7,12 +7,15 @@ from ghp.models.daily.lattice.checks import check_lattice
 from ghp.models.daily.lattice.steps import Steps, count_steps
 from ghp.models.horizon_end import TYPICAL_ROUNDS
 from ghp.models.interface import Assessment
+from ghp.models.price_chain import price_chain
 from ghp.models.variables import variables_of
 from ghp.scenario.schema import Scenario
 
-# Rough, and used only to order and batch cases.
+# On one core of a recent processor, and good to a factor of about 3.
 _SECONDS_PER_CASE = 1e-3
-_SECONDS_PER_STATE_DAY = 4e-10
+_SECONDS_PER_STATE_DAY = 5e-10
+_CELLS_PER_DEBT = 8  # the sale and the tables, counted as cells
+_CLIMB_SHARE = 0.4
 _SECONDS_PER_SIMULATED_DAY = 5e-8
 
 
@@ -24,7 +27,8 @@ def assess(scenario: Scenario) -> Assessment:
     rounds = TYPICAL_ROUNDS if scenario.horizon.end == "ongoing" else 1
     years = simulation.years + rounds - 1 if simulation.replications else 0
     solves = rounds + years * (1 - layout.days_kept / layout.days)
-    state_days = layout.days * math.prod(layout.day_shape) * steps.production_levels
+    prices, stocks = math.prod(layout.day_shape[:2]), layout.day_shape[-1]
+    state_days = layout.days * prices * stocks * _cells(scenario, steps)
     return Assessment(
         warnings=check_lattice(scenario, steps),
         bytes_by_remedy=_bytes_by_remedy(scenario, layout),
@@ -35,6 +39,21 @@ def assess(scenario: Scenario) -> Assessment:
         variables=variables_of(scenario),
         settled={"grid.tank_steps_per_unit": steps.per_unit},
     )
+
+
+def _cells(scenario: Scenario, steps: Steps) -> float:
+    """The pairs of a debt and a production that the solver works through, at a price and a stock."""
+    debts, reach = steps.most_owed_units + 1, steps.most_delivered_units
+    covered = steps.fuel_cell // steps.per_unit
+    per_debt = _CELLS_PER_DEBT + steps.production_levels + (covered if covered < reach else 0)
+    # Each debt above the cable's limit takes a climb of its own, through cheaper cells.
+    slow = per_debt * (reach + 1) * (1 + _CLIMB_SHARE * (debts - reach - 1))
+    if not steps.fuel_cell_as_wind:
+        return slow
+    power = scenario.electricity
+    levels = price_chain(power.mean, power.persistence, power.volatility, steps.electricity_levels).levels
+    negative = float((levels < 0).mean())
+    return negative * slow + (1 - negative) * debts * (_CELLS_PER_DEBT + reach + 1)
 
 
 def result_sizes(scenario: Scenario, steps: Steps) -> dict[str, int]:

@@ -1,15 +1,18 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 import xarray as xr
 from hypothesis import given
+from hypothesis import strategies as st
 
 import ghp
 from ghp.models import checkpoints
 from ghp.models.daily.decision import State, decide
 from ghp.models.daily.lattice.building import build_lattice
+from ghp.models.daily.lattice.steps import Steps, count_steps
 from ghp.models.daily.policy import solve_lattice
 from ghp.scenario.schema import with_values
 from tests.models.daily import discrete_dp
@@ -30,6 +33,31 @@ def test_kernel_equals_the_rules_of_a_day_on_a_tank_of_many_blocks(scenario):
     scenario = with_values(scenario, {"grid.tank_steps_per_unit": 13, "horizon.days": 3})
     policy = solve_lattice(build_lattice(scenario))
     assert policy.expected_profit == pytest.approx(first_day_by_the_rules(policy), rel=1e-10, abs=1e-6)
+
+
+@seeded(60)
+@given(
+    small_scenarios(),
+    st.sampled_from([1, 1.03, 1.6]),
+    st.sampled_from([0, 1, 3]),
+    st.sampled_from([1, 2, 13]),
+)
+def test_kernel_equals_the_rules_of_a_day_at_every_debt_above_the_cable(scenario, room, fuel_cell, per_unit):
+    cable_mw = room * count_steps(scenario).production_levels * scenario.grid.unit_mwh / 24
+    values = {
+        "plant.cable_mw": cable_mw,
+        "plant.fuel_cell_mw": fuel_cell * cable_mw,
+        "ppa.volume_mwh": 55 * cable_mw,
+    }
+    values |= {"plant.tank_mwh": 300, "plant.electrolyser_mw": min(scenario.plant.electrolyser_mw, 8)}
+    values |= {"grid.tank_steps_per_unit": per_unit, "horizon.days": 3, "ppa.every_days": 3}
+    policy = solve_lattice(build_lattice(with_values(scenario, values)))
+    assert policy.lattice.steps.fuel_cell_as_wind
+    assert policy.expected_profit == pytest.approx(first_day_by_the_rules(policy), rel=1e-10, abs=1e-6)
+    with patch.object(Steps, "fuel_cell_as_wind", False):
+        general = solve_lattice(policy.lattice)
+    for day in (1, 2):
+        np.testing.assert_allclose(policy.values_after(day), general.values_after(day), rtol=1e-10, atol=1e-6)
 
 
 def first_day_by_the_rules(policy):

@@ -14,18 +14,20 @@ from ghp.models.arrays import Floats
 from ghp.models.compiled.compiling import kernel, step
 from ghp.models.compiled.lanes import Lanes, add, add_product, fill, larger, load, store
 from ghp.models.compiled.padding import LANES
+from ghp.models.daily.kernels.large_debts import advance_diagonals, average_over_wind
 from ghp.models.daily.kernels.lookups import (
     H_ROW,
     K_ROW,
     PIECES,
     Lookups,
+    best_of,
+    build_tables,
     diagonal_of,
     least_spare,
     row_start,
-    table_start,
     tight_start,
 )
-from ghp.models.daily.kernels.pieces import PIECES_PER_KIND, slopes
+from ghp.models.daily.kernels.pieces import PIECES_PER_KIND
 from ghp.models.daily.kernels.sale import value_before_sale
 from ghp.models.daily.kernels.terms import Terms
 from ghp.models.daily.lattice.calendar import Calendar
@@ -118,46 +120,57 @@ def act(problem: Problem, share: Share, day: int, evening: Floats, morning: Floa
     due = calendar.ppa_units[day]
     least_owed = due if calendar.ppa_opens[day] else 0
     reach = min(due, terms.most_delivered_units)
-    stocks = range(terms.tank_steps + 1)
+    stocks, sale_steps = range(terms.tank_steps + 1), calendar.sale_steps[day]
+    chances = problem.production[calendar.month[day]]
     for pair in _part(share, electricity_levels * hydrogen_levels):
         power, gas = divmod(pair, hydrogen_levels)
+        power_price, price = problem.electricity_prices[power], problem.hydrogen_prices[gas]
+        if terms.fuel_cell_as_wind and power_price >= 0:
+            for owed in range(max(least_owed - reach, 0), due + 1):
+                payment = terms.ppa_price_per_unit * owed
+                value_before_sale(
+                    terms, evening[power, gas, owed], stocks, price, sale_steps, -payment, share.rows
+                )
+                advance_diagonals(
+                    terms,
+                    problem.lookups,
+                    share.rows,
+                    power,
+                    power_price,
+                    owed,
+                    owed > max(least_owed - reach, 0),
+                )
+                if owed >= least_owed:
+                    average_over_wind(
+                        terms, share.rows, power_price, owed, chances, payment, morning[power, gas, owed]
+                    )
+            continue
         # One climb from no debt serves all debts that the cable could clear today.
         # Each larger debt takes its own, from the part that must wait.
         for waiting in range(max(least_owed - reach, 0), due - reach + 1):
             first_wanted = max(least_owed, waiting + reach) if waiting else least_owed
             for owed in range(waiting, waiting + reach + 1):
                 payment = terms.ppa_price_per_unit * owed
-                price, sale_steps = problem.hydrogen_prices[gas], calendar.sale_steps[day]
                 after = evening[power, gas, owed]
                 value_before_sale(terms, after, stocks, price, sale_steps, -payment, share.rows)
                 early = max(first_wanted - owed, 0)
-                _build_tables(problem, share.rows, power, owed - waiting, early == 0)
-                chances = problem.production[calendar.month[day]]
+                _advance_k(terms, share.rows, power_price, owed - waiting)
+                pieces = PIECES_PER_KIND if early else PIECES
+                build_tables(
+                    terms, share.rows, power_price, problem.lookups.depth[power, owed - waiting, :pieces]
+                )
                 result = morning[power, gas, owed]
                 _choose(problem, share.rows, power, owed - waiting, reach, early, chances, payment, result)
 
 
 @step
-def _build_tables(problem: Problem, rows: Floats, power: int, owed: int, with_free: bool) -> None:
-    """Bring K up to this debt, and widen H and K into the tables that will be looked up."""
-    terms, price = problem.terms, problem.electricity_prices[power]
-    levels = terms.tank_steps + 1
+def _advance_k(terms: Terms, rows: Floats, price: float, owed: int) -> None:
     h, k = row_start(terms, H_ROW), row_start(terms, K_ROW)
-    for stock in range(0, levels, LANES):
+    for stock in range(0, terms.tank_steps + 1, LANES):
         best = load(rows, h + stock)
         if owed > 0:
             best = larger(best, add(load(rows, k + stock), -price * terms.unit_mwh))
         store(rows, k + stock, best)
-
-    slope = slopes(terms, price)
-    for piece in range(PIECES if with_free else PIECES_PER_KIND):
-        for level in range(problem.lookups.depth[power, owed, piece]):
-            narrow, wide = table_start(terms, piece, level), table_start(terms, piece, level + 1)
-            shift = 1 << level
-            cash = slope[piece] * shift
-            for stock in range(-terms.margin, levels, LANES):
-                further = add(load(rows, narrow + stock + shift), cash)
-                store(rows, wide + stock, larger(load(rows, narrow + stock), further))
 
 
 @step
@@ -192,17 +205,10 @@ def _choose(
         mean = fill(payment)
         for spare in range(least, end):
             diagonal = diagonal_of(terms, spare, owed)
-            best = _best(lookups, bounds[diagonal, 0], bounds[diagonal, 1], rows, stock, fill(-np.inf))
+            best = best_of(lookups, bounds[diagonal, 0], bounds[diagonal, 1], rows, stock, fill(-np.inf))
             store(rows, tight_start(terms, diagonal) + stock, best)
             if wanted and spare >= 0:
-                best = _best(lookups, bounds[diagonal, 1], bounds[diagonal, 2], rows, stock, best)
+                best = best_of(lookups, bounds[diagonal, 1], bounds[diagonal, 2], rows, stock, best)
                 mean = add_product(mean, best, chances[spare])
         if wanted:
             store(result, stock, mean)
-
-
-@step
-def _best(lookups: Lookups, first: int, end: int, rows: Floats, stock: int, best: Lanes) -> Lanes:
-    for index in range(first, end):
-        best = larger(best, add(load(rows, np.int64(lookups.position[index]) + stock), lookups.cash[index]))
-    return best

@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.compiling import kernel, step
+from ghp.models.compiled.lanes import Lanes, add, larger, load, store
+from ghp.models.compiled.padding import LANES
 from ghp.models.daily.kernels.pieces import PIECES_PER_KIND, Piece, free_pieces, slopes, tight_pieces
 from ghp.models.daily.kernels.terms import Terms
 
@@ -25,7 +27,10 @@ _MOST_PER_CELL = 2 * PIECES + 1
 
 
 class Lookups(NamedTuple):
-    """A cell is a debt and a number of spare units. Its look-ups are tight ones, then free ones."""
+    """A cell is a debt and a number of spare units. Its look-ups are tight ones, then free ones.
+
+    One more debt than can be delivered holds the cells of `large_debts`, by spare units.
+    """
 
     position: NDArray[np.uint64]  # [look-up]: in the working rows, for stock 0
     cash: Floats  # [look-up]
@@ -34,7 +39,7 @@ class Lookups(NamedTuple):
 
 
 def list_lookups(terms: Terms, prices: Floats) -> Lookups:
-    cells = (len(prices), terms.most_delivered_units + 1, _diagonals(terms))
+    cells = (len(prices), terms.most_delivered_units + 2, _diagonals(terms))
     most = cells[0] * cells[1] * cells[2] * _MOST_PER_CELL
     lookups = Lookups(
         position=np.empty(most, np.uint64),
@@ -52,7 +57,8 @@ def working_rows(terms: Terms) -> int:
 
 
 def _diagonals(terms: Terms) -> int:
-    return terms.production_levels + terms.most_delivered_units
+    """With one to spare, for `large_debts`."""
+    return terms.production_levels + terms.most_delivered_units + 1
 
 
 @step
@@ -74,7 +80,7 @@ def tight_start(terms: Terms, diagonal: int) -> int:
 def table_start(terms: Terms, piece: int, level: int) -> int:
     if level == 0:
         return row_start(terms, H_ROW if piece < PIECES_PER_KIND else K_ROW)
-    first_table = 2 + terms.production_levels + terms.most_delivered_units
+    first_table = 3 + terms.production_levels + terms.most_delivered_units
     return row_start(terms, first_table + (level - 1) * PIECES + piece)
 
 
@@ -82,6 +88,27 @@ def table_start(terms: Terms, piece: int, level: int) -> int:
 def least_spare(terms: Terms, deliverable: int) -> int:
     """Spare units are negative when the fuel cell covers part of a delivery."""
     return -min(deliverable, terms.fuel_cell_steps // terms.steps_per_unit)
+
+
+@step
+def build_tables(terms: Terms, rows: Floats, price: float, depth: Ints) -> None:
+    """Widen H and K into the tables of the first pieces, each up to its `depth`."""
+    slope = slopes(terms, price)
+    for piece in range(len(depth)):
+        for level in range(depth[piece]):
+            narrow, wide = table_start(terms, piece, level), table_start(terms, piece, level + 1)
+            shift = 1 << level
+            cash = slope[piece] * shift
+            for stock in range(-terms.margin, terms.tank_steps + 1, LANES):
+                further = add(load(rows, narrow + stock + shift), cash)
+                store(rows, wide + stock, larger(load(rows, narrow + stock), further))
+
+
+@step
+def best_of(lookups: Lookups, first: int, end: int, rows: Floats, stock: int, best: Lanes) -> Lanes:
+    for index in range(first, end):
+        best = larger(best, add(load(rows, np.int64(lookups.position[index]) + stock), lookups.cash[index]))
+    return best
 
 
 @kernel
@@ -105,6 +132,12 @@ def _fill(terms: Terms, prices: Floats, lookups: Lookups) -> None:
                     if index < PIECES_PER_KIND or spare >= 0:
                         count = _cover(terms, lookups, count, depth, index, piece, slope[index])
                 bounds[2] = count
+        for spare in range(most + 1 if terms.fuel_cell_as_wind else 0):
+            bounds, depth = lookups.bounds[level, most + 1, spare], lookups.depth[level, most + 1]
+            bounds[0] = count
+            _, own, bought = tight_pieces(terms, price, spare, most)
+            count = _cover(terms, lookups, count, depth, 1, own, slope[1])
+            bounds[1] = count = _cover(terms, lookups, count, depth, 2, bought, slope[2])
 
 
 @step

@@ -30,6 +30,8 @@ class Terms(NamedTuple):
     most_up_steps: int
     production_levels: int
     most_delivered_units: int
+    fuel_cell_as_wind: bool  # see `large_debts`
+    overdraft: int  # how far below 0 the stock may be there, in steps
 
     # A working row holds `margin` cells of -inf, a cell for each stock level, and -inf up to `row_size`.
     # A move out of the tank thus loses every comparison, and no loop checks bounds.
@@ -40,7 +42,10 @@ class Terms(NamedTuple):
 def terms_of(lattice: Lattice) -> Terms:
     scenario, steps = lattice.scenario, lattice.steps
     widest_sale_shift = (min(steps.sale_cap, steps.tank) + 1) // 2
-    margin = round_up(max(steps.most_down, widest_sale_shift), DOUBLES_PER_CACHE_LINE)
+    as_wind = steps.fuel_cell_as_wind
+    overdraft = round_up(steps.most_up, DOUBLES_PER_CACHE_LINE) if as_wind and steps.fuel_cell else 0
+    reach_below = overdraft + steps.per_unit if as_wind else 0
+    margin = round_up(max(steps.most_down, widest_sale_shift, reach_below), DOUBLES_PER_CACHE_LINE)
     widest_move = steps.most_down + steps.most_up
     return Terms(
         unit_mwh=steps.unit_mwh,
@@ -62,6 +67,8 @@ def terms_of(lattice: Lattice) -> Terms:
         most_up_steps=steps.most_up,
         production_levels=steps.production_levels,
         most_delivered_units=steps.most_delivered_units,
+        fuel_cell_as_wind=as_wind,
+        overdraft=overdraft,
         margin=margin,
         row_size=margin + round_up(steps.tank + 1 + LANES + widest_move, DOUBLES_PER_CACHE_LINE),
     )

@@ -28,6 +28,7 @@ class Steps:
     fuel_cell: int  # a day
     sale_cap: int
 
+    cable: int  # a day, in steps of the fuel cell
     cable_units: int  # a day
     most_owed_units: int
     production_levels: int
@@ -45,6 +46,13 @@ class Steps:
     @property
     def most_delivered_units(self) -> int:
         return min(self.most_owed_units, self.cable_units)
+
+    @property
+    def fuel_cell_as_wind(self) -> bool:
+        """Whether there are debts above the cable's daily limit, and the solver's quick way suits them."""
+        fills_cable = self.fuel_cell >= self.cable and self.electrolyser <= self.tank
+        wind_fits = self.production_levels - 1 <= self.cable_units
+        return self.most_owed_units > self.cable_units and wind_fits and (fills_cable or not self.fuel_cell)
 
 
 def count_steps(scenario: Scenario, steps_per_unit: int | None = None) -> Steps:
@@ -70,6 +78,7 @@ def count_steps(scenario: Scenario, steps_per_unit: int | None = None) -> Steps:
         electrolyser=whole["plant.electrolyser_mw"],
         fuel_cell=whole["plant.fuel_cell_mw"],
         sale_cap=whole["hydrogen.max_sale_mwh"],
+        cable=_round_down(HOURS_PER_DAY * plant.cable_mw / grid.unit_mwh, per_unit),
         cable_units=_round_down(HOURS_PER_DAY * plant.cable_mw / grid.unit_mwh),
         most_owed_units=_round_up(scenario.ppa.volume_mwh / grid.unit_mwh),
         production_levels=max(_round_up(peak_mwh / grid.unit_mwh), 1) + 1,
