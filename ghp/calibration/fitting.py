@@ -14,6 +14,7 @@ from ghp.calibration.site import Site
 from ghp.calibration.weather import add_curve, add_production, add_wind
 from ghp.errors import InputError, warn
 from ghp.files.series.days import daily_prices
+from ghp.files.series.reading import kept_warnings
 from ghp.files.times.clocks import clock_named
 from ghp.scenario.compose import load_scenario
 from ghp.scenario.config_files import ConfigFolders
@@ -67,25 +68,26 @@ def calibrate(
     if "solar.mw" in given and solar is None:
         raise InputError("solar.mw is given, but no solar output. Add --solar FILE, or solar= in Python.")
     draft = Draft(given, dict.fromkeys(given, GIVEN))
-    if power_curve is not None:
-        add_curve(draft, power_curve)
-    if prices is not None:
-        _add_prices(draft, prices, "prices", "electricity")
-    if hydrogen_prices is not None:
-        _add_prices(draft, hydrogen_prices, "hydrogen_prices", "hydrogen")
-    if wind is not None:
-        add_wind(draft, wind)
-    if production is not None:
-        add_production(draft, production)
-    draft.put("grid.production_rounding", "unbiased", "keeps the mean production")
-    _compare_with_prices(draft)
-    add_record(draft, timed, clock)
+    with kept_warnings() as of_checks:
+        if power_curve is not None:
+            add_curve(draft, power_curve)
+        if prices is not None:
+            _add_prices(draft, prices, "prices", "electricity")
+        if hydrogen_prices is not None:
+            _add_prices(draft, hydrogen_prices, "hydrogen_prices", "hydrogen")
+        if wind is not None:
+            add_wind(draft, wind)
+        if production is not None:
+            add_production(draft, production)
+        draft.put("grid.production_rounding", "unbiased", "keeps the mean production")
+        _compare_with_prices(draft)
+        add_record(draft, timed, clock)
     draft.notes.append(_left_at_the_papers(draft))
     for warning, model in draft.warnings.items():
         warn(f"for model={model}, {warning}" if model and draft.record else warning)
-    # The readers have raised theirs already.
+    # The readers and the checks of the series have raised theirs already.
     of_readers = (warning for series in inputs for warning in series.attrs.get("warnings", ()))
-    draft.warnings = dict.fromkeys(of_readers) | draft.warnings
+    draft.warnings = dict.fromkeys([*of_readers, *of_checks]) | draft.warnings
     return draft.site()
 
 

@@ -104,6 +104,7 @@ def test_a_given_value_beats_the_fit_and_the_heading():
     assert calibrate(wind=wind).values["wind.height_m"] == 100
     site = calibrate("electricity.mean=90", "wind.height_m=80", prices=ar1(), wind=wind)
     assert (site.values["electricity.mean"], site.values["wind.height_m"]) == (90, 80)
+    assert "heading says 100 m" in site.fit["warnings"][0]
     assert "the fit gave" in site.origins["electricity.mean"]
 
 
