@@ -120,8 +120,7 @@ def _unmet_ppa(scenario: Scenario) -> Iterator[str]:
     due = value_of(scenario, name)
     if not due or (ppa.baseload_mw and ppa.buy_in):
         return
-    round_trip = plant.electrolyser_efficiency * plant.fuel_cell_efficiency
-    bought_mw = min(plant.fuel_cell_mw, round_trip * min(plant.electrolyser_mw, plant.most_import_mw))
+    bought_mw = min(plant.fuel_cell_mw, plant.round_trip * min(plant.electrolyser_mw, plant.most_import_mw))
     if due > hours * plant.cable_mw * _ABOVE:
         yield (
             f"{name}={due:g} cannot be met: the cable (plant.cable_mw={plant.cable_mw:g}) carries at most "

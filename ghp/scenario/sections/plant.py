@@ -84,6 +84,11 @@ class Plant(Section):
     variable_cost_per_kg: Number | None = twin("Variable cost", "EUR/kg", "variable_cost", ge=0)
 
     @property
+    def round_trip(self) -> float:
+        """The one that runs, whatever `round_trip_efficiency` says."""
+        return self.electrolyser_efficiency * self.fuel_cell_efficiency
+
+    @property
     def most_import_mw(self) -> float:
         return self.cable_mw if self.import_mw is None else self.import_mw
 
