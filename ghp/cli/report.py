@@ -1,7 +1,9 @@
 """`ghp report`: a store as an HTML page and its figures."""
 
+import re
 from collections.abc import Sequence
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from urllib.parse import unquote, urlsplit
 
 from ghp.cli.console import DONE, Parser
 from ghp.cli.invest import add_cost_arguments, open_investment
@@ -13,8 +15,14 @@ def main(argv: Sequence[str]) -> int:
         "Write a store's results as one self-contained HTML file. Its figures also go, as PNG and SVG,\n"
         "into a folder beside it.",
     )
-    parser.add_argument("store", metavar="STORE", help="a store that a sweep wrote, finished or not")
-    parser.add_argument("--output", metavar="FILE.html", help="default: the store's name, ending in .html")
+    parser.add_argument(
+        "store", metavar="STORE", help="a sweep's store, finished or not: folder, zip file or URL"
+    )
+    parser.add_argument(
+        "--output",
+        metavar="FILE.html",
+        help="default: the store's name with .html, beside it; for a URL, in this folder",
+    )
     add_cost_arguments(parser)
     args = parser.parse(argv)
     costed = open_investment(args) if args.overrides or args.breakeven or args.config_dir else None
@@ -31,6 +39,14 @@ def main(argv: Sequence[str]) -> int:
 
 
 def page_beside(store: str | Path) -> Path:
-    folder = Path(store).expanduser()
-    folder = folder.resolve() if folder.name in ("", "..") else folder
-    return folder.with_name(f"{folder.name.removesuffix('.zarr')}.html")
+    """Beside a folder or a zip file, and in the current folder for a URL."""
+    if "://" in str(store):
+        addresses = (urlsplit(part) for part in reversed(str(store).split("::")))
+        address = next(address for address in addresses if address.scheme)
+        place = Path(
+            re.sub(r"[^\w. -]", "_", PurePosixPath(unquote(address.path)).name).strip(".") or "report"
+        )
+    else:
+        place = Path(store).expanduser()
+    place = place.resolve() if place.name in ("", "..") else place
+    return place.with_name(re.sub(r"(?i)(\.zarr)?(\.zip)?$", "", place.name) + ".html")

@@ -75,6 +75,7 @@ def simulate(policy: Policy) -> "xr.Dataset":
             dim: (dim, DIMENSIONS[dim].first + np.arange(size), DIMENSIONS[dim].attrs)
             for dim, size in found.sizes.items()
         },
+        attrs={"config": policy.scenario.model_dump_json()},
     )
 
 

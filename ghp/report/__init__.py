@@ -6,6 +6,7 @@ from ghp.lazy import lazy_names
 
 if TYPE_CHECKING:
     from ghp.report.figures.general import plot_results
+    from ghp.report.figures.operation import plot_electrolyser_load, plot_stock_value, plot_week
     from ghp.report.figures.policy import plot_policy
     from ghp.report.figures.profit import plot_profit_parts, plot_profit_spread
     from ghp.report.figures.stock import plot_stock
@@ -23,6 +24,7 @@ __all__ = [
     "plot_backtest",
     "plot_contract_risk",
     "plot_drivers",
+    "plot_electrolyser_load",
     "plot_fit",
     "plot_hydrogen_price",
     "plot_investment",
@@ -35,6 +37,8 @@ __all__ = [
     "plot_results",
     "plot_sizing",
     "plot_stock",
+    "plot_stock_value",
+    "plot_week",
     "write_report",
 ]
 

@@ -14,12 +14,15 @@ from ghp.models.arrays import Floats
 from ghp.report.figures.style import NEUTRAL, setting_colours, title_of
 from ghp.report.origin import shared_options
 from ghp.report.sections import CannotDraw
+from ghp.report.units import by_mass, typed_in_kg
 from ghp.scenario.labels import natural_order, paper_spelling
+from ghp.scenario.twins import TWIN_OF
 from ghp.store.cases import DONE, FAILED, PENDING, case_dims
 
 LONGEST_LABEL = 36
 _BLANK = "default"  # an empty cell in a table of cases
 _COLOUR = "setting_colour"
+IN_KG = "hydrogen_in_kg"  # an attribute of tidy results
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +77,7 @@ def tidy(results: xr.Dataset) -> xr.Dataset:
         setting = results["setting"]
         colours = setting_colours([str(name) for name in setting.values.ravel()])
         results = results.assign_coords({_COLOUR: (setting.dims, np.reshape(colours, setting.shape))})
-    return results
+    return results if IN_KG in results.attrs else results.assign_attrs({IN_KG: int(typed_in_kg(results))})
 
 
 def finished(results: xr.Dataset, variable: str) -> xr.DataArray:
@@ -87,6 +90,15 @@ def finished(results: xr.Dataset, variable: str) -> xr.DataArray:
     data = results[variable].compute()
     masked = data.where(results["status"] == DONE).assign_attrs(data.attrs)
     return masked.transpose(*case_dims(results), ...)
+
+
+def shown(results: xr.Dataset, variable: str) -> xr.DataArray:
+    """As `finished`, in the units that the user of these `tidy` results typed."""
+    data = finished(results, variable)
+    if not results.attrs.get(IN_KG):
+        return data
+    factor, unit = by_mass(variable, data.attrs.get("units", ""))
+    return (data * factor).assign_attrs(data.attrs, units=unit)
 
 
 def each_case(results: xr.Dataset, variable: str) -> Floats:
@@ -122,7 +134,8 @@ def axes_of(results: xr.Dataset) -> list[Axis]:
 
 
 def axis_for(results: xr.Dataset, key: str) -> Axis | None:
-    return next((axis for axis in axes_of(results) if axis.key == key), None)
+    """In either of the key's units."""
+    return next((axis for axis in axes_of(results) if axis.key in (key, TWIN_OF.get(key))), None)
 
 
 def by_case(results: xr.Dataset, axis: Axis, values: Sequence[Any] | NDArray[Any]) -> NDArray[Any]:

@@ -32,9 +32,22 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: str
+    remark: str = ""
+
+
+@dataclass(frozen=True)
 class Section:
     title: str
     text: Sequence[str] = ()  # paragraphs
     charts: Sequence[Chart] = ()
     tables: Sequence[Table] = ()
     code: str = ""
+    headline: str = ""
+    key_figures: Sequence[KeyFigure] = ()
+    points: Sequence[str] = ()  # a list under the text
+    warnings: Sequence[str] = ()  # they join the store's at the top of the page
+    opens_report: bool = False  # it then stands above the warnings, and prints on a page of its own
+    case: Mapping[str, object] | None = None  # by label, the one that it recommends: its operation is shown

@@ -82,3 +82,8 @@ def marked(panel, marker):
     """The single points that are drawn with this marker."""
     lines = [line for line in panel.lines if line.get_marker() == marker and len(line.get_xdata()) == 1]
     return np.array([line.get_xydata()[0] for line in lines])
+
+
+def columns(tables):
+    """The cells under each title, in any of these tables."""
+    return {title: cells for table in tables for title, *cells in zip(table.header, *table.rows, strict=True)}

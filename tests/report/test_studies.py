@@ -31,9 +31,9 @@ SMALL_STUDIES = {
     "settings": ("experiment=settings",),
     "inventory": ("experiment=inventory",),
     "offtake_price": ("experiment=offtake_price", "offtake.price=range(35,100,10)"),
-    "hydrogen_price": ("experiment=hydrogen_price",),
+    "hydrogen_price": ("experiment=hydrogen_price", "hydrogen.mean=32.1,90,180"),
     "ppa_size": PPA,
-    "efficiency": ("experiment=efficiency",),
+    "efficiency": ("experiment=efficiency", "plant.round_trip_efficiency=0.5,0.7,0.9"),
     "resolution": RESOLUTION,
 }
 
@@ -159,6 +159,13 @@ def test_bad_input_is_refused_before_any_study_runs(tmp_path, monkeypatch, capsy
 
 def test_the_reproduction_page_is_written_from_the_stores(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    ends_only = {
+        "experiment=offtake_price": ["offtake.price=35,55"],
+        "experiment=ppa_size": ["ppa.volume_mwh=5.7,114"],
+        "experiment=efficiency": ["plant.round_trip_efficiency=0.5,0.9"],
+    }
+    run_sweep = ghp.run_sweep
+    monkeypatch.setattr(ghp, "run_sweep", lambda *words: run_sweep(*words, *ends_only.get(words[0], [])))
     script = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "reproduction.py"))
     assert script["main"](["--docs", "docs", *small()]) == 0
     page = Path("docs/reproduction.md").read_text("utf-8")

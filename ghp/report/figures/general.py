@@ -8,7 +8,6 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -20,10 +19,9 @@ from ghp.report.axes import (
     case_labels,
     columns_of,
     combinations,
-    each_case,
-    finished,
     settings_of,
     shortened,
+    shown,
     slices,
     tidy,
 )
@@ -43,7 +41,9 @@ def plot_results(results: xr.Dataset, variable: str = "expected_profit") -> Figu
     results = tidy(results)
     data = marks.require_values(results, variable)
     if inner := [str(dim) for dim in data.dims if dim not in results["status"].dims]:
-        raise CannotDraw(f"{variable} runs along {' and '.join(inner)}. Use plot_stock, or select one value.")
+        raise CannotDraw(
+            f"{variable} runs along {' and '.join(inner)}. Use plot_stock or its like, or select one value."
+        )
     axes = axes_of(results)
     numeric = sorted((axis for axis in axes if axis.numeric), key=lambda axis: -axis.size)
     labelled = sorted(
@@ -107,7 +107,7 @@ def _bars(results: xr.Dataset, data: xr.DataArray, drawn: list[Axis], facets: li
     decimals = style.decimals_for(data.values)
     all_texts = [style.number(value, decimals) for value in data.values.ravel()]
     for panel, cases in facet_panels(figure, results, facets, style.title_of(data.attrs, data.name), heading):
-        values = each_case(cases, str(data.name))
+        values = shown(cases, str(data.name)).values.ravel()
         marks.draw_bars(panel, cases, values, [style.number(value, decimals) for value in values])
         marks.label_rows(panel, labels)
         marks.make_room(panel, data.values.ravel(), all_texts, marks.panel_inches(labels, columns))
@@ -129,7 +129,7 @@ def lines_side_by_side(results: xr.Dataset, along: Axis, variables: Sequence[str
     figure = style.new_figure(2.6 + 1.9 * math.ceil(len(variables) / 2))
     for panel, variable in zip(style.new_panels(figure, len(variables), 2), variables, strict=True):
         entries = marks.draw_lines(panel, results, along, variable)
-        marks.name_axes(panel, along.title, style.title_of(results[variable].attrs))
+        marks.name_axes(panel, along.title, style.title_of(shown(results, variable).attrs))
     style.add_legend(figure, entries, marks.series_title(results, along))
     return figure
 
@@ -137,13 +137,10 @@ def lines_side_by_side(results: xr.Dataset, along: Axis, variables: Sequence[str
 def _heatmaps(results: xr.Dataset, data: xr.DataArray, drawn: list[Axis], facets: list[Axis]) -> Figure:
     x, y = drawn
     figure = facet_figure(facets)
-    low, high = float(data.min()), float(data.max())
-    # Rounding noise between equal cases must not fill the colour scale.
-    least_span = max(abs(high), 1) * 1e-4
-    norm = Normalize(low, high) if high - low > least_span else Normalize(low - least_span, high + least_span)
+    norm = marks.colour_range(float(data.min()), float(data.max()))
     inches = (style.WIDTH - 2.3) / facet_grid(facets)[1] - 0.2
     for panel, cases in facet_panels(figure, results, facets, x.title, y.title):
-        marks.draw_map(panel, finished(cases, str(data.name)), x, y, norm, inches)
+        marks.draw_map(panel, shown(cases, str(data.name)), x, y, norm, inches)
     colours = ScalarMappable(norm, style.COLOUR_MAP)
     marks.add_colour_bar(figure, figure.axes, colours, style.title_of(data.attrs, data.name))
     return marks.finish(figure, results, "Hatched cells have no value." if data.isnull().any() else "")

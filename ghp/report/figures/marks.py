@@ -19,17 +19,20 @@ from ghp.report.axes import (
     Axis,
     axes_of,
     case_colours,
-    finished,
     selection_of,
     shortened,
+    shown,
     spelled,
     unfinished_note,
 )
 from ghp.report.figures import style
 from ghp.report.figures.style import SMALL, escape, wrap
+from ghp.report.scenarios import some_scenarios
 from ghp.report.sections import CannotDraw
+from ghp.scenario.remarks import is_made_up
 from ghp.store.cases import DONE
 
+MADE_UP = "The prices and weather of the example site are made up."
 MOST_BARS = 30
 MOST_LINES = 10
 ROW_INCHES = 0.24
@@ -49,7 +52,7 @@ class Series:
 
 
 def require_values(results: xr.Dataset, variable: str) -> xr.DataArray:
-    data = finished(results, variable)
+    data = shown(results, variable)
     if not (results["status"] == DONE).any():
         raise CannotDraw("no case is done yet.")
     if data.isnull().all():
@@ -61,10 +64,11 @@ def require_values(results: xr.Dataset, variable: str) -> xr.DataArray:
 
 
 def finish(figure: Figure, results: xr.Dataset, *notes: str) -> Figure:
-    """Say which cases the figure is about, and which of them it lacks."""
+    """Say which cases the figure is about, which of them it lacks, and whether their record is made up."""
     if selection := selection_of(results):
         figure.suptitle(escape(wrap(selection, int(11 * figure.get_figwidth()))), fontsize=10)
-    style.add_note(figure, *notes, unfinished_note(results))
+    made_up = any(map(is_made_up, some_scenarios(results)))
+    style.add_note(figure, MADE_UP * made_up, *notes, unfinished_note(results))
     return figure
 
 
@@ -181,7 +185,7 @@ def draw_line(panel: Axes, x: Floats, y: Floats, series: Series) -> Artist:
 def draw_lines(panel: Axes, results: xr.Dataset, along: Axis, variable: str) -> dict[str, Artist]:
     """A line for each series, and the entries of their legend."""
     entries = {
-        series.label: draw_line(panel, along.values, finished(series.cases, variable).values, series)
+        series.label: draw_line(panel, along.values, shown(series.cases, variable).values, series)
         for series in series_of(results, along)
     }
     scale_x(panel, along)
@@ -220,8 +224,18 @@ def draw_map(panel: Axes, data: xr.DataArray, x: Axis, y: Axis, norm: Normalize,
         texts = [style.number(values[row, column], decimals) for row, column in known]
         if (max(map(len, texts), default=0) + 1) * _CHARACTER_INCHES * x.size <= inches:
             for (row, column), text in zip(known, texts, strict=True):
-                ink = "white" if norm(values[row, column]) < 0.55 else "black"
-                panel.text(column, row, text, ha="center", va="center", fontsize=SMALL - 0.5, color=ink)
+                write_in_cell(panel, column, row, text, norm(values[row, column]))
+
+
+def write_in_cell(panel: Axes, x: float, y: float, text: str, brightness: float) -> None:
+    ink = "white" if brightness < 0.55 else "black"
+    panel.text(x, y, text, ha="center", va="center", fontsize=SMALL - 0.5, color=ink)
+
+
+def colour_range(low: float, high: float) -> Normalize:
+    """Rounding noise between equal values must not fill the colour scale."""
+    least_span = max(abs(high), 1) * 1e-4
+    return Normalize(low, high) if high - low > least_span else Normalize(low - least_span, high + least_span)
 
 
 def add_colour_bar(figure: Figure, panels: Sequence[Axes], colours: ScalarMappable, title: str) -> None:

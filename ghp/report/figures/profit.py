@@ -1,5 +1,7 @@
 """Where profit comes from, and how it spreads over the simulated years."""
 
+import math
+
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
@@ -8,7 +10,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ghp.models.arrays import Floats
-from ghp.report.axes import Axis, axes_of, case_colours, case_labels, combinations, each_case, finished, tidy
+from ghp.report.axes import (
+    Axis,
+    axes_of,
+    case_colours,
+    case_labels,
+    combinations,
+    each_case,
+    shown,
+    tidy,
+)
 from ghp.report.figures import marks, style
 from ghp.report.figures.general import MOST_FACETS, facet_figure, facet_panels, lines_side_by_side
 from ghp.report.figures.marks import MOST_BARS, name_axes
@@ -16,39 +27,61 @@ from ghp.report.figures.style import number
 from ghp.report.sections import CannotDraw
 from ghp.store.cases import DONE
 
-_PARTS = ("expected_profit", "profit_hydrogen", "profit_ppa", "profit_market")
+_TOTAL = "expected_profit"
+# They add up to the simulated mean. A model may lack some.
+_PARTS = (
+    "profit_hydrogen",
+    "profit_ppa",
+    "profit_market",
+    "profit_green_premium",
+    "profit_running_costs",
+    "profit_penalties",
+)
+_LEAST_DRAWN = 0.01  # of the largest part
 _FEWEST_FOR_BANDS = 5
 _PROFIT = "Profit (EUR)"
-_EXACT = "The total is exact and its parts are simulated."
-_PRICES = "The bars give mean prices in EUR/MWh; for electricity, sold / bought."
+_EXACT = "The expected profit is exact; the parts are simulated, and add up to the simulated mean."
+
+
+def parts_in(results: xr.Dataset) -> dict[str, float]:
+    """The parts of profit that some case has, each with its largest size in EUR."""
+    sizes = {
+        part: np.abs(np.nan_to_num(each_case(results, part))).max() for part in _PARTS if part in results
+    }
+    return {part: float(size) for part, size in sizes.items() if size >= 0.5}
 
 
 def plot_profit_parts(results: xr.Dataset) -> Figure:
-    """Total, hydrogen, PPA and market profit: lines along a numeric axis, or bars with mean prices."""
+    """Expected profit and its parts: lines along a numeric axis, or bars with mean prices."""
     results = tidy(results)
     marks.require_values(results, "profit_hydrogen")
+    sizes = parts_in(results)
+    slight = {part: size for part, size in sizes.items() if size < _LEAST_DRAWN * max(sizes.values())}
+    drawn = [_TOTAL, *(part for part in sizes if part not in slight)]
+    unit = shown(results, "price_hydrogen_sold").attrs["units"]
+    in_kg = "" if unit == "EUR/MWh" else f", or {unit} for hydrogen"
+    prices = f"The bars give mean prices in EUR/MWh{in_kg}; for electricity, sold / bought."
     axes = axes_of(results)
     numeric = [axis for axis in axes if axis.numeric]
     if not axes:
-        return marks.finish(_parts_of_one(results), results, _EXACT, _PRICES)
+        return marks.finish(_parts_of_one(results, list(sizes)), results, _EXACT, prices)
     if len(numeric) == 1 and len(axes) <= 2:
-        figure, note = _part_lines(results, numeric[0]), ""
+        figure, note = _part_lines(results, numeric[0], drawn), ""
     elif results["status"].size <= MOST_BARS:
-        figure, note = _part_bars(results), _PRICES
+        figure, note = _part_bars(results, drawn), prices
     else:
         raise CannotDraw(
             f"the parts of profit take {MOST_BARS} cases at most, or one numeric axis and one of labels. "
             "Select fewer cases first."
         )
-    penalties = -float(finished(results, "profit_penalties").min())
-    owed = (
-        f"Penalties, at most {number(penalties)} EUR, count in the total alone." if penalties >= 0.5 else ""
+    listed = " and ".join(
+        f"{results[part].attrs['long_name']} (up to {number(size)} EUR)" for part, size in slight.items()
     )
-    return marks.finish(figure, results, _EXACT, note, owed)
+    return marks.finish(figure, results, _EXACT, note, listed and f"Too small to draw: {listed}.")
 
 
-def _part_lines(results: xr.Dataset, along: Axis) -> Figure:
-    figure = lines_side_by_side(results, along, _PARTS)
+def _part_lines(results: xr.Dataset, along: Axis, drawn: list[str]) -> Figure:
+    figure = lines_side_by_side(results, along, drawn)
     total, *parts = figure.axes
     # A flat part, such as the PPA's, would otherwise show its sampling noise as a trend.
     least = 0.1 * float(np.ptp(total.get_ylim()))
@@ -59,34 +92,31 @@ def _part_lines(results: xr.Dataset, along: Axis) -> Figure:
     return figure
 
 
-def _prices(results: xr.Dataset) -> list[list[str]]:
-    """For hydrogen, the PPA and the market: each case's mean prices in words."""
-
-    def priced(*prices: Floats) -> list[str]:
-        return [
-            "" if np.isnan(own).all() else "at " + " / ".join(number(price, 1) for price in own)
-            for own in zip(*prices, strict=True)
-        ]
-
+def _prices(results: xr.Dataset, part: str) -> list[str]:
+    """Each case's mean prices for this part of its profit, in words."""
     delivered = each_case(results, "energy_delivered")
+    hydrogen = shown(results, "price_hydrogen_sold")
+    prices = {
+        "profit_hydrogen": [hydrogen.values.ravel()],
+        "profit_ppa": [each_case(results, "profit_ppa") / np.where(delivered > 0, delivered, np.nan)],
+        "profit_market": [each_case(results, f"price_electricity_{way}") for way in ("sold", "bought")],
+    }.get(part, [delivered * np.nan])
+    decimals = 2 if part == "profit_hydrogen" and hydrogen.attrs["units"] == "EUR/kg" else 1
     return [
-        priced(each_case(results, "price_hydrogen_sold")),
-        priced(each_case(results, "profit_ppa") / np.where(delivered > 0, delivered, np.nan)),
-        priced(*(each_case(results, f"price_electricity_{way}") for way in ("sold", "bought"))),
+        "" if np.isnan(own).all() else "at " + " / ".join(number(price, decimals) for price in own)
+        for own in zip(*prices, strict=True)
     ]
 
 
-def _parts_of_one(case: xr.Dataset) -> Figure:
-    parts = (*_PARTS, "profit_penalties")
+def _parts_of_one(case: xr.Dataset, present: list[str]) -> Figure:
+    parts = [_TOTAL, "profit_mean", *present]
     values = np.array([float(case[part]) for part in parts])
-    prices = ["", *(texts[0] for texts in _prices(case)), ""]
-    texts = [
-        f"{number(value)}{', ' * bool(price)}{price}" for value, price in zip(values, prices, strict=True)
-    ]
+    texts = [", ".join(filter(None, [number(float(case[part])), *_prices(case, part)])) for part in parts]
     labels = [case[part].attrs["long_name"] for part in parts]
-    figure = style.new_figure(2.8)
+    figure = style.new_figure(0.3 * len(parts) + 1.5)
     (panel,) = style.new_panels(figure)
     panel.barh(range(len(parts)), values, height=0.72, color=case_colours(case))
+    panel.axhline(1.5, color=style.GREY, linewidth=0.8)
     panel.axvline(0, color=style.INK, linewidth=0.8)
     for row, text in enumerate(texts):
         marks.write_after(panel, max(values[row], 0), row, text)
@@ -96,19 +126,18 @@ def _parts_of_one(case: xr.Dataset) -> Figure:
     return figure
 
 
-def _part_bars(results: xr.Dataset) -> Figure:
-    values = {part: each_case(results, part) for part in _PARTS}
-    prices = [[""] * results["status"].size, *_prices(results)]
+def _part_bars(results: xr.Dataset, drawn: list[str]) -> Figure:
+    values = {part: each_case(results, part) for part in drawn}
     texts = [
-        [price or number(value) for price, value in zip(priced, values[part], strict=True)]
-        for part, priced in zip(_PARTS, prices, strict=True)
+        [price or number(value) for price, value in zip(_prices(results, part), values[part], strict=True)]
+        for part in drawn
     ]
     heading, labels = case_labels(results)
     height = max(len(labels) * marks.ROW_INCHES, 0.3 + 0.075 * min(len(heading), 30))
     columns = 2 if marks.panel_inches(labels, 2) > 2.7 else 1
-    figure = style.new_figure(len(_PARTS) // columns * (height + 0.65) + 0.8)
-    panels = style.new_panels(figure, len(_PARTS), columns, sharey=True)
-    for place, (panel, part, written) in enumerate(zip(panels, _PARTS, texts, strict=True)):
+    figure = style.new_figure(math.ceil(len(drawn) / columns) * (height + 0.65) + 0.8)
+    panels = style.new_panels(figure, len(drawn), columns, sharey=True)
+    for place, (panel, part, written) in enumerate(zip(panels, drawn, texts, strict=True)):
         marks.draw_bars(panel, results, values[part], written)
         marks.label_rows(panel, labels)
         marks.make_room(panel, values[part], written, marks.panel_inches(labels, columns))

@@ -8,14 +8,13 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from ghp.report.axes import axes_of, case_colours, finished, tidy
+from ghp.report.axes import axes_of, case_colours, finished, shown, tidy
 from ghp.report.figures import marks, style
 from ghp.report.figures.general import MOST_FACETS, facet_figure, facet_panels
 from ghp.report.sections import CannotDraw
 from ghp.store.cases import DONE
 
 _DAY = "Day of the horizon"
-_STOCK = "Hydrogen in stock at the end of the day (MWh)"
 _GREYS = "Greys"
 
 
@@ -27,11 +26,15 @@ def plot_stock(results: xr.Dataset) -> Figure:
     marks.require_values(results, "mean_stock")
     if "day" not in results.dims:
         raise CannotDraw("the stock by day needs the axis day, but one day was selected.")
-    if not (finished(results, "usable_tank") > 0).any():
-        raise CannotDraw("no case has a tank.")
+    if not (finished(results, "mean_stock") > 0).any():
+        raise CannotDraw("no case keeps any hydrogen overnight.")
     if "stock_distribution" in results and finished(results, "stock_distribution").notnull().any():
         return _heatmaps(results)
     return _means(results)
+
+
+def _stock(results: xr.Dataset) -> str:
+    return f"in stock at the end of the day ({shown(results, 'mean_stock').attrs['units']})"
 
 
 def _means(results: xr.Dataset) -> Figure:
@@ -40,9 +43,9 @@ def _means(results: xr.Dataset) -> Figure:
     facets = [axis for axis in axes if axis not in lined]
     figure = facet_figure(facets)
     entries: dict[str, Artist] = {}
-    for panel, cases in facet_panels(figure, results, facets, _DAY, f"Mean {_STOCK[0].lower()}{_STOCK[1:]}"):
+    for panel, cases in facet_panels(figure, results, facets, _DAY, f"Mean hydrogen {_stock(results)}"):
         for series in marks.series_of(cases, None):
-            mean = finished(series.cases, "mean_stock").values
+            mean = shown(series.cases, "mean_stock").values
             entries[series.label] = marks.draw_line(panel, results["day"].values, mean, series)
         style.plain_numbers(panel.xaxis, whole=True)
     style.add_legend(figure, entries, "".join(axis.title for axis in lined))
@@ -55,10 +58,10 @@ def _heatmaps(results: xr.Dataset) -> Figure:
     days = results["day"].values
     # An empty or a full tank is far likelier than any one level between, which a linear scale would hide.
     norm = LogNorm(1e-3, 1, clip=True)
-    for panel, case in facet_panels(figure, results, facets, _DAY, _STOCK):
+    for panel, case in facet_panels(figure, results, facets, _DAY, f"Hydrogen {_stock(results)}"):
         panel.grid(visible=False)
         style.plain_numbers(panel.xaxis, whole=True)
-        mean = finished(case, "mean_stock").values
+        mean = shown(case, "mean_stock").values
         if np.isnan(mean).all():
             word = "not simulated" if case["status"] == DONE else str(case["status"].item())
             panel.text(0.5, 0.5, word, transform=panel.transAxes, ha="center", color=style.GREY)
@@ -66,7 +69,7 @@ def _heatmaps(results: xr.Dataset) -> Figure:
         chances = finished(case, "stock_distribution").dropna("stock_level", how="all")
         if chances.size:
             levels = chances["stock_level"].values
-            stocks = np.append(levels - 0.5, levels[-1] + 0.5) * float(case["tank_step"])
+            stocks = np.append(levels - 0.5, levels[-1] + 0.5) * float(shown(case, "tank_step"))
             cells = np.maximum(chances.transpose("stock_level", "day").values, norm.vmin or 0)
             panel.pcolormesh(
                 np.append(days - 0.5, days[-1] + 0.5), stocks, cells, cmap=_GREYS, norm=norm, rasterized=True

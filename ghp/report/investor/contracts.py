@@ -36,7 +36,7 @@ def contract_axes(results: xr.Dataset) -> list[Axis]:
     terms = {
         dim: names for dim, names in keys.items() if all(n.startswith(("ppa.", "offtake.")) for n in names)
     }
-    if not any("volume" in name for names in terms.values() for name in names):
+    if not any("volume" in name or name == "ppa.baseload_mw" for names in terms.values() for name in names):
         return []
     return [axis for axis in axes_of(results) if axis.dim in terms]
 
@@ -93,7 +93,9 @@ def efficient_table(results: xr.Dataset) -> Table:
 
 def _split(results: xr.Dataset) -> tuple[list[Axis], list[Axis]]:
     if not (terms := contract_axes(results)):
-        raise CannotDraw("these results sweep neither ppa.volume_mwh nor offtake.volume_mwh.")
+        raise CannotDraw(
+            "these results sweep none of ppa.volume_mwh, ppa.baseload_mw and offtake.volume_mwh."
+        )
     marks.require_values(results, _WORST)
     others = [axis for axis in axes_of(results) if axis.dim not in {term.dim for term in terms}]
     return terms, others

@@ -1,34 +1,25 @@
 """The values that the cases of a sweep were solved with."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ghp.report.axes import by_case, columns_of, shortened, spelled
+from ghp.report.scenarios import each_scenario
 from ghp.report.sections import Table
 from ghp.scenario.relevance import unused_keys
 from ghp.scenario.schema import KEYS, Scenario, value_of
-from ghp.store.cases import scenarios_of
+from ghp.scenario.twins import TWIN_OF
 
 _MOST_LISTED = 6
-_BLOCK = 1000
-
-
-def each_scenario(results: xr.Dataset) -> Iterator[tuple[int, Scenario]]:
-    """Each case's place in the order of `ravel` and its scenario, without holding them all in memory."""
-    texts = results["scenario"].transpose(*results["status"].dims).values.ravel()
-    for start in range(0, texts.size, _BLOCK):
-        block = xr.Dataset({"scenario": ("case", texts[start : start + _BLOCK])}, attrs=results.attrs)
-        yield from ((start + n, found) for n, found in enumerate(scenarios_of(block).values) if found)
 
 
 def assumptions_table(results: xr.Dataset) -> Table:
     """Each key that bears on a case, with its value or the values that it takes."""
     cases_by_value: dict[str, dict[Any, list[int]]] = {name: {} for name in KEYS}
     for place, scenario in each_scenario(results):
-        for name in KEYS.keys() - unused_keys(scenario):
+        for name in _keys_in_use(scenario):
             cases_by_value[name].setdefault(value_of(scenario, name), []).append(place)
     labelled = [
         by_case(results, column, shortened(column.labels))
@@ -40,8 +31,17 @@ def assumptions_table(results: xr.Dataset) -> Table:
         for name, cases in cases_by_value.items()
         if cases.keys() - {None}
     ]
-    caption = "Keys that bear on no case are left out. Hydrogen is counted at its lower heating value."
+    caption = "Keys that bear on no case are left out."
     return Table(["Assumption", "Key", "Value", "Unit"], rows, caption, text_columns=4)
+
+
+def _keys_in_use(scenario: Scenario) -> set[str]:
+    """A key that was typed in kg stands in that spelling alone."""
+    used = KEYS.keys() - unused_keys(scenario) - set(TWIN_OF.values())
+    return {
+        TWIN_OF[name] if name in TWIN_OF and value_of(scenario, TWIN_OF[name]) is not None else name
+        for name in used
+    }
 
 
 def _values(cases_by_value: dict[Any, list[int]], labelled: list[np.typing.NDArray[np.str_]]) -> str:

@@ -8,19 +8,21 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import xarray as xr
 
 from ghp.report.figures.general import plot_results
 from ghp.report.figures.profit import plot_profit_parts, plot_profit_spread
-from ghp.report.figures.stock import plot_stock
 from ghp.report.investor.sections import investor_sections
 from ghp.report.page.assumptions import assumptions_table
-from ghp.report.page.tables import failures_table, figures_table, results_table
+from ghp.report.page.operation import operation_section
+from ghp.report.page.tables import failures_table, result_tables
 from ghp.report.sections import CannotDraw, Chart, Section
 from ghp.report.studies import sections as studies
 from ghp.report.studies.resolution import resolution_section
-from ghp.store.cases import DONE, FAILED
+from ghp.report.units import HEATING_VALUE
+from ghp.store.cases import FAILED
 
 Builder = Callable[[xr.Dataset], Section | None]
 
@@ -37,12 +39,30 @@ STUDIES: dict[str, Builder] = {
 
 
 def sections_of(results: xr.Dataset) -> list[Section]:
-    sections: list[Section] = []
-    for build in (_failures, _figures, investor_sections, _spread, _results, _assumptions, _origin):
+    investor = investor_sections(results)
+    chosen = next((section.case for section in investor if section.case), None)
+    on_profit = _built(results, _figures)
+    drawn = [chart.name for section in on_profit for chart in section.charts]
+    # An owner asks first whether it pays, and a researcher what was earned.
+    opening = (
+        [*investor, *on_profit]
+        if any(section.opens_report for section in investor)
+        else [*on_profit, *investor]
+    )
+    return [
+        *_built(results, _failures),
+        *opening,
+        *_built(results.sel(chosen) if chosen else results, partial(operation_section, drawn=drawn)),
+        *_built(results, _spread, _results, _assumptions, _origin),
+    ]
+
+
+def _built(results: xr.Dataset, *builders: Builder) -> list[Section]:
+    sections = []
+    for build in builders:
         with suppress(CannotDraw):
-            built = build(results) or []
-            sections += built if isinstance(built, list) else [built]
-    return sections
+            sections.append(build(results))
+    return [section for section in sections if section]
 
 
 def _failures(results: xr.Dataset) -> Section | None:
@@ -65,8 +85,6 @@ def _general(results: xr.Dataset) -> Section:
         charts.append(Chart("profit_parts", plot_profit_parts(results), studies.PARTS_CAPTION))
     if results["status"].size > 1 or not charts:
         charts.insert(0, Chart("expected_profit", plot_results(results), "Expected profit, from the solver."))
-    with suppress(CannotDraw):
-        charts.append(Chart("stock", plot_stock(results), studies.STOCK_CAPTION))
     return Section("Profit", charts=charts)
 
 
@@ -77,23 +95,21 @@ def _spread(results: xr.Dataset) -> Section:
 
 def _results(results: xr.Dataset) -> Section:
     text = (
-        "Figures are for one horizon, and profit is before the cost of any equipment. Expected profit is "
-        "exact on the lattice; the other figures are simulated."
+        "Figures are for one horizon, and profit is before the cost of any equipment. Expected profit comes "
+        f"from the solver; the other figures are simulated. {HEATING_VALUE}"
     )
-    alone = results["status"].size == 1 and results["status"] == DONE
-    return Section("Results", [text], tables=[figures_table(results) if alone else results_table(results)])
+    return Section("Results", [text], tables=result_tables(results))
 
 
 def _assumptions(results: xr.Dataset) -> Section | None:
-    if "scenario" not in results.variables or "config" not in results.attrs:
-        return None
     table = assumptions_table(results)
     caution = (
         "Production is rounded up in some or all cases, which adds about half a unit of wind a day. "
         "That serves to compare with the paper, and overstates what a real plant earns."
     )
     rounding = next((row[2] for row in table.rows if row[1] == "grid.production_rounding"), "")
-    return Section("Assumptions", [caution] if re.search(r"\bup\b", rounding) else [], tables=[table])
+    text = [caution] if re.search(r"\bup\b", rounding) else []
+    return Section("Assumptions", text, tables=[table]) if table.rows else None
 
 
 def _origin(results: xr.Dataset) -> Section | None:

@@ -4,6 +4,8 @@ import base64
 import io
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,9 +15,13 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ghp.errors import InputError, warn
-from ghp.report.axes import axes_of, selection_of, status_counts, tidy
+from ghp.models.solving import assess
+from ghp.report.axes import IN_KG, axes_of, selection_of, status_counts, tidy
 from ghp.report.page.contents import sections_of
-from ghp.wording import counted
+from ghp.report.scenarios import each_scenario, some_scenarios
+from ghp.report.units import HEATING_VALUE
+from ghp.scenario.remarks import notes_of
+from ghp.wording import counted, summarised
 
 # The same results then give the same bytes, whatever the user's matplotlibrc says.
 _STYLE = ["default", {"svg.hashsalt": "ghp"}]
@@ -28,6 +34,8 @@ def write_report(results: xr.Dataset, output: str | Path) -> Path:
     if page.suffix.lower() not in (".html", ".htm") or page.is_dir():
         raise InputError(f"the report's file is {output}, but must be a file whose name ends in .html.")
     results = tidy(results)
+    with _writing(page):
+        figures_folder(page).mkdir(parents=True, exist_ok=True)
     with matplotlib.style.context(_STYLE), warnings.catch_warnings(record=True) as caught:  # type: ignore[arg-type]
         warnings.filterwarnings("always", "Glyph")
         sections = sections_of(results)
@@ -39,12 +47,14 @@ def write_report(results: xr.Dataset, output: str | Path) -> Path:
         description=results.attrs.get("description", ""),
         summary=_summary(results),
         sections=sections,
+        warnings=list(
+            dict.fromkeys([*_warnings(results), *(text for one in sections for text in one.warnings)])
+        ),
+        notes=_notes(results),
         images={name: base64.b64encode(formats["svg"]).decode() for name, formats in images.items()},
     )
-    try:
+    with _writing(page):
         _save(page, html, images)
-    except OSError as error:
-        raise InputError(f"cannot write {error.filename or page}: {error.strerror}.") from None
     return page
 
 
@@ -52,9 +62,16 @@ def figures_folder(page: Path) -> Path:
     return page.with_name(f"{page.stem}_figures")
 
 
+@contextmanager
+def _writing(page: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {error.filename or page}: {error.strerror}.") from None
+
+
 def _save(page: Path, html: str, images: dict[str, dict[str, bytes]]) -> None:
     folder = figures_folder(page)
-    folder.mkdir(parents=True, exist_ok=True)
     # A figure of the report that this one replaces would pass for a current one.
     if page.exists():
         for name in re.findall(r'<figure id="figure-(\w+)">', page.read_text("utf-8", errors="replace")):
@@ -81,6 +98,15 @@ def _pass_on(caught: list[warnings.WarningMessage]) -> None:
         warn("the figures' font lacks some letters of the labels, and shows boxes. The tables have them.")
     for found in others:
         warnings.warn_explicit(found.message, found.category, found.filename, found.lineno)
+
+
+def _warnings(results: xr.Dataset) -> list[str]:
+    return summarised(assess(scenario).warnings for _, scenario in each_scenario(results))
+
+
+def _notes(results: xr.Dataset) -> list[str]:
+    notes = dict.fromkeys(note for scenario in some_scenarios(results) for note in notes_of(scenario))
+    return [*notes, *[HEATING_VALUE] * results.attrs[IN_KG]]
 
 
 def _title(results: xr.Dataset) -> str:

@@ -95,7 +95,9 @@ def plot_offtake_price(results: xr.Dataset, reference: str = "D_B") -> Figure:
         marks.set_title(panels[1], "Around the crossings")
     style.add_legend(figure, entries, "Setting")
     name = paper_spelling(reference)
-    note = f"Large dots mark where a setting earns as much as {name}: in EUR/MWh, by linear interpolation."
+    note = (
+        f"Large dots mark where a setting earns as much as {name}: in {along.unit}, by linear interpolation."
+    )
     lacking = f"A setting without a dot does not meet {name} between the cases shown."
     return marks.finish(figure, results, note * bool(len(found)), lacking * (None in crossings))
 
@@ -122,6 +124,8 @@ def plot_hydrogen_price(results: xr.Dataset) -> Figure:
     figure = lines_side_by_side(results, along, variables)
     for panel, variable in zip(figure.axes, variables, strict=True):
         panel.set_ylim(bottom=min(0, float(finished(results, variable).min())))
+        if along.key != "hydrogen.mean":
+            continue
         top = panel.secondary_xaxis(
             "top", (lambda x: np.divide(x, KG_PER_MWH), lambda x: np.multiply(x, KG_PER_MWH))
         )
@@ -132,9 +136,10 @@ def plot_hydrogen_price(results: xr.Dataset) -> Figure:
 
 
 def plot_ppa_size(results: xr.Dataset) -> Figure:
-    """Profit against `ppa.volume_mwh`, with each setting's best volume marked."""
+    """Profit against `ppa.volume_mwh` or `ppa.baseload_mw`, with each setting's best volume marked."""
     results = tidy(results)
-    along, curves = curves_along(results, "ppa.volume_mwh")
+    key = "ppa.baseload_mw" if axis_for(results, "ppa.baseload_mw") else "ppa.volume_mwh"
+    along, curves = curves_along(results, key)
     figure = style.new_figure(5.6)
     (panel,) = style.new_panels(figure)
     entries: dict[str, Artist] = {}
@@ -143,7 +148,7 @@ def plot_ppa_size(results: xr.Dataset) -> Figure:
         if best is not None:
             _mark(panel, curve.x[best], curve.profit[best], curve.series.colour, "*", 14)
             edge = " (edge)" if best in (0, along.size - 1) else ""
-            label = f"{label}{': ' * bool(label)}{along.labels[best]} MWh{edge}"
+            label = f"{label}{': ' * bool(label)}{along.labels[best]} {along.unit}{edge}"
         entries[label] = marks.draw_line(panel, curve.x, curve.profit, curve.series)
     marks.scale_x(panel, along)
     marks.name_axes(panel, along.title, _PROFIT)

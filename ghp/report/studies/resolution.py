@@ -14,9 +14,10 @@ from ghp.models.solving import assess
 from ghp.report.axes import by_case, case_colours, columns_of, shortened, spelled, tidy
 from ghp.report.figures import marks, style
 from ghp.report.figures.style import number
-from ghp.report.page.assumptions import each_scenario
+from ghp.report.scenarios import each_scenario
 from ghp.report.sections import CannotDraw, Chart, Section, Table
 from ghp.scenario.compose import load_scenario
+from ghp.scenario.relevance import unused_keys
 from ghp.scenario.schema import KEYS, Scenario, value_of, with_values
 
 _LEVELS = ("grid.electricity_levels", "grid.hydrogen_levels")
@@ -108,8 +109,12 @@ def refinements(results: xr.Dataset) -> tuple[str, dict[str, list[Point]]]:
     colours = case_colours(results)
     groups: dict[str, list[Point]] = {}
     for place, scenario in each_scenario(results):
+        if _UNIT in unused_keys(scenario):
+            continue
         point = Point(*_lattice(scenario), float(profits[place]), colours[place])
         groups.setdefault(" · ".join(along[place] for along in labels), []).append(point)
+    if not groups:
+        raise CannotDraw("no case is solved on a lattice, as those of model=daily are.")
     ordered = {label: sorted(points, key=lambda point: len(point.moved)) for label, points in groups.items()}
     usable = {
         label: points

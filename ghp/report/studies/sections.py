@@ -19,15 +19,17 @@ from ghp.report.studies.curves import (
     plot_offtake_price,
     plot_ppa_size,
 )
+from ghp.scenario.twins import TWIN_OF
 
 _MOST_PARTS = 6
-PARTS_CAPTION = "Total profit, and what hydrogen, the PPA and the electricity market bring in."
-STOCK_CAPTION = "Hydrogen in the tank, by day."
+PARTS_CAPTION = "Expected profit, and what each source of income and cost adds to it."
 
 
 def parts_of(results: xr.Dataset, *keys: str) -> list[tuple[str, xr.Dataset]]:
     """A study that overrides have widened, cut along its further axes into parts with its own keys."""
-    further = [axis for axis in axes_of(results) if axis.key not in keys]
+    further = [
+        axis for axis in axes_of(results) if axis.key not in keys and TWIN_OF.get(keys[-1]) != axis.key
+    ]
     if combinations(further) > _MOST_PARTS:
         names = " and ".join(axis.name for axis in further)
         raise CannotDraw(f"it would take over {_MOST_PARTS} figures, one for each value of {names}.")
@@ -59,7 +61,11 @@ def inventory(results: xr.Dataset) -> Section:
         "Where the horizon ends in a stop, the plant starts with its initial stock, and what it leaves "
         "is worthless. Where it is ongoing, each year follows on from the one before."
     )
-    return Section("The stock through the year", [text], [Chart("stock", plot_stock(results), STOCK_CAPTION)])
+    return Section(
+        "The stock through the year",
+        [text],
+        [Chart("stock", plot_stock(results), "Hydrogen in the tank, by day.")],
+    )
 
 
 def offtake_price(results: xr.Dataset) -> Section:
@@ -71,10 +77,10 @@ def offtake_price(results: xr.Dataset) -> Section:
     charts = charts_of(parts, plot_offtake_price, "offtake_price", caption)
     tables = []
     for name, cases in _begun(parts):
-        _, curves, rival = against(cases, "D_B")
+        along, curves, rival = against(cases, "D_B")
         points = {curve.series.label: curve.crossing(rival) for curve in curves}
         rows = [(label, number(point[0], 2) if point else "none found") for label, point in points.items()]
-        tables.append(Table(["Setting", "Price at which it meets D(B) (EUR/MWh)"], rows, name))
+        tables.append(Table(["Setting", f"Price at which it meets D(B) ({along.unit})"], rows, name))
     return Section("The offtake price that matches D(B)", [text], charts, tables)
 
 

@@ -1,0 +1,47 @@
+"""The scenarios behind any results: those of a sweep's cases, or the one of `ghp.simulate`."""
+
+import json
+import random
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from ghp.errors import InputError
+from ghp.scenario.schema import Scenario, build_scenario
+from ghp.store.cases import ScenarioCodec
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_SAMPLE = 200
+_codec = lru_cache(maxsize=8)(ScenarioCodec)
+
+
+def each_scenario(results: "xr.Dataset") -> Iterator[tuple[int, Scenario]]:
+    """Each case's place in the order of `ravel` and its scenario, without holding them all in memory."""
+    return ((place, _decoded(results.attrs["config"], text)) for place, text in _texts(results))
+
+
+def some_scenarios(results: "xr.Dataset") -> list[Scenario]:
+    """All of them, or a sample of a large sweep's. None where the cases of several stores were joined."""
+    texts = [text for _, text in _texts(results)]
+    sample = random.Random(0).sample(texts, min(len(texts), _SAMPLE))
+    try:
+        return [_decoded(results.attrs["config"], text) for text in sample]
+    except InputError:
+        return []
+
+
+def _texts(results: "xr.Dataset") -> list[tuple[int, str]]:
+    if "config" not in results.attrs:
+        return []
+    if "scenario" not in results.variables:
+        alone = "command" not in results.attrs and not results["expected_profit"].dims
+        return [(0, "")] if alone else []
+    texts = results["scenario"].transpose(*results["status"].dims).values.ravel()
+    return [(place, text) for place, text in enumerate(texts) if text and isinstance(text, str)]
+
+
+@lru_cache(maxsize=2 * _SAMPLE)
+def _decoded(config: str, text: str) -> Scenario:
+    return _codec(config).decode(text) if text else build_scenario(json.loads(config))
