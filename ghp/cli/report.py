@@ -1,9 +1,7 @@
 """`ghp report`: a store as an HTML page and its figures."""
 
-import re
 from collections.abc import Sequence
-from pathlib import Path, PurePosixPath
-from urllib.parse import unquote, urlsplit
+from pathlib import Path
 
 from ghp.cli.console import DONE, Parser
 from ghp.cli.invest import add_cost_arguments, open_investment
@@ -40,13 +38,8 @@ def main(argv: Sequence[str]) -> int:
 
 def page_beside(store: str | Path) -> Path:
     """Beside a folder or a zip file, and in the current folder for a URL."""
-    if "://" in str(store):
-        addresses = (urlsplit(part) for part in reversed(str(store).split("::")))
-        address = next(address for address in addresses if address.scheme)
-        place = Path(
-            re.sub(r"[^\w. -]", "_", PurePosixPath(unquote(address.path)).name).strip(".") or "report"
-        )
-    else:
-        place = Path(store).expanduser()
+    from ghp.store.disk.folders import local_stand_in
+
+    place = local_stand_in(store).expanduser()
     place = place.resolve() if place.name in ("", "..") else place
-    return place.with_name(re.sub(r"(?i)(\.zarr)?(\.zip)?$", "", place.name) + ".html")
+    return place.with_name(f"{place.name.removesuffix('.zarr')}.html")

@@ -13,6 +13,7 @@ from ghp.errors import InputError, did_you_mean
 from ghp.models.arrays import Floats
 from ghp.report.figures.style import NEUTRAL, setting_colours, title_of
 from ghp.report.origin import shared_options
+from ghp.report.scenarios import with_scenario
 from ghp.report.sections import CannotDraw
 from ghp.report.units import by_mass, typed_in_kg
 from ghp.scenario.labels import natural_order, paper_spelling
@@ -57,6 +58,7 @@ def tidy(results: xr.Dataset) -> xr.Dataset:
             f"variables. This {type(results).__name__} is none."
         )
     if "status" not in results.variables:
+        results = results if "command" in results.attrs else with_scenario(results)
         results = results.assign(status=xr.where(results["expected_profit"].notnull(), DONE, PENDING))  # type: ignore[no-untyped-call]
     if not results["status"].size:
         raise CannotDraw("this selection holds no case.")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ghp.errors import InputError
 from ghp.scenario.schema import Scenario, build_scenario
-from ghp.store.cases import ScenarioCodec
+from ghp.store.cases import ScenarioCodec, is_scenario
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,16 +32,21 @@ def some_scenarios(results: "xr.Dataset") -> list[Scenario]:
         return []
 
 
+def with_scenario(outcome: "xr.Dataset") -> "xr.Dataset":
+    """What `ghp.simulate` gives, with its scenario kept as a store keeps it."""
+    if "config" not in outcome.attrs or "scenario" in outcome.variables or outcome["expected_profit"].dims:
+        return outcome
+    config = outcome.attrs["config"]
+    return outcome.assign(scenario=_codec(config).encode(build_scenario(json.loads(config))))
+
+
 def _texts(results: "xr.Dataset") -> list[tuple[int, str]]:
-    if "config" not in results.attrs:
+    if "config" not in results.attrs or "scenario" not in results.variables:
         return []
-    if "scenario" not in results.variables:
-        alone = "command" not in results.attrs and not results["expected_profit"].dims
-        return [(0, "")] if alone else []
     texts = results["scenario"].transpose(*results["status"].dims).values.ravel()
-    return [(place, text) for place, text in enumerate(texts) if text and isinstance(text, str)]
+    return [(place, text) for place, text in enumerate(texts) if is_scenario(text)]
 
 
 @lru_cache(maxsize=2 * _SAMPLE)
 def _decoded(config: str, text: str) -> Scenario:
-    return _codec(config).decode(text) if text else build_scenario(json.loads(config))
+    return _codec(config).decode(text)

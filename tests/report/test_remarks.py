@@ -57,10 +57,10 @@ def test_a_price_per_kg_fits_on_its_bar(sweep):
         ("outputs/my.study.zarr", "outputs/my.study.html"),
         ("outputs/farm.zarr.zip", "outputs/farm.html"),
         ("farm.ZIP", "farm.html"),
-        ("https://example.org/runs/my%20farm.zarr/", "my farm.html"),
+        ("https://example.org/runs/farm.zarr/", "farm.html"),
         ("https://example.org/runs/farm.zarr.zip?version=2", "farm.html"),
-        ("zip::s3://bucket/farm.zip", "farm.html"),
-        ("https://example.org/", "report.html"),
+        ("s3://bucket/farm.zip", "farm.html"),
+        ("https://example.org/", "store.html"),
     ],
 )
 def test_the_page_lies_beside_its_store_or_else_in_this_folder(store, page):

@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from ghp.models.arrays import Floats
-from ghp.report.axes import case_colours, case_labels, each_case, finished, shown, tidy
+from ghp.report.axes import case_colours, case_labels, finished, shown, tidy
 from ghp.report.figures import marks, style
 from ghp.report.sections import CannotDraw
 from ghp.units import HOURS_PER_DAY
@@ -22,16 +22,16 @@ _MACHINES = (
     ("electrolyser", "Electrolyser", "energy_electrolysed", _ORANGE),
     ("fuel_cell", "Fuel cell", "energy_generated", _RED),
 )
-# A figure is about the cases in which this variable is above 0.
-_NEEDS = {
-    "stock_value": ("tank_step", "no case has a tank."),
-    "group_load": ("energy_electrolysed", "no case runs an electrolyser."),
+_LACKS = {
+    "week_price": "a week of operation needs simulation.replications above 0.",
+    "stock_value": "the value of stock needs a tank.",
+    "group_load": "the electrolyser's load needs an electrolyser, and simulation.replications above 0.",
 }
 
 
 def plot_week(results: xr.Dataset) -> Figure:
     """One simulated week: price, production, the machines and stock. Of many cases, the most profitable."""
-    results, cases, note = _cases_with(results, "week_price", "a week of operation", 1)
+    results, cases, note = _cases_with(results, "week_price", 1)
     ((_, case),) = cases
     week = {
         name: shown(case, f"week_{name}").dropna("week_hour")
@@ -72,7 +72,7 @@ def plot_week(results: xr.Dataset) -> Figure:
 
 def plot_stock_value(results: xr.Dataset) -> Figure:
     """What one more unit in the tank adds to later profit, by month and by how full the tank is."""
-    results, cases, note = _cases_with(results, "stock_value", "the value of stock", _MOST_MAPS)
+    results, cases, note = _cases_with(results, "stock_value", _MOST_MAPS)
     values = [shown(case, "stock_value").transpose("tank_tenth", "month") for _, case in cases]
     low, high = min(float(one.min()) for one in values), max(float(one.max()) for one in values)
     norm = marks.colour_range(low, high)
@@ -103,7 +103,7 @@ def _draw_months(panel: Axes, value: xr.DataArray, norm: Normalize, written: boo
 
 def plot_electrolyser_load(results: xr.Dataset) -> Figure:
     """The electrolyser's mean load against the price of electricity, with a line for each case."""
-    results, cases, note = _cases_with(results, "group_load", "the electrolyser's load", marks.MOST_LINES)
+    results, cases, note = _cases_with(results, "group_load", marks.MOST_LINES)
     figure = style.new_figure(4)
     (panel,) = style.new_panels(figure)
     colours = [case_colours(case)[0] for _, case in cases]
@@ -122,20 +122,18 @@ def plot_electrolyser_load(results: xr.Dataset) -> Figure:
 
 
 def _cases_with(
-    results: xr.Dataset, variable: str, subject: str, most: int
+    results: xr.Dataset, variable: str, most: int
 ) -> tuple[xr.Dataset, list[tuple[str, xr.Dataset]], str]:
     """The results that the figure is about, its cases with their labels, and a note on the choice."""
     results = tidy(results)
     if variable not in results:
-        raise CannotDraw(f"{subject} needs results by the hour, which model=hourly gives.")
+        raise CannotDraw("this figure needs results by the hour, which model=hourly gives.")
+    marks.require_values(results, "expected_profit")
     dims, shape = results["status"].dims, results["status"].shape
-    data = marks.require_values(results, variable)
+    data = finished(results, variable)
     able = data.notnull().any([dim for dim in data.dims if dim not in dims]).values.ravel()
-    if variable in _NEEDS:
-        witness, lack = _NEEDS[variable]
-        able &= each_case(results, witness) > 0
-        if not able.any():
-            raise CannotDraw(lack)
+    if not able.any():
+        raise CannotDraw(_LACKS[variable])
 
     def case_at(place: int) -> xr.Dataset:
         return results.isel(dict(zip(dims, np.unravel_index(place, shape), strict=True)))

@@ -94,7 +94,8 @@ def _part_lines(results: xr.Dataset, along: Axis, drawn: list[str]) -> Figure:
 
 def _prices(results: xr.Dataset, part: str) -> list[str]:
     """Each case's mean prices for this part of its profit, in words."""
-    delivered = each_case(results, "energy_delivered")
+    sources = [name for name in ("energy_delivered", "energy_bought_in") if name in results]
+    delivered = np.nansum([each_case(results, name) for name in sources], axis=0)
     hydrogen = shown(results, "price_hydrogen_sold")
     prices = {
         "profit_hydrogen": [hydrogen.values.ravel()],

@@ -12,7 +12,7 @@ from ghp.report.sections import CannotDraw, Chart, Section
 _PICTURES = {
     "week": (
         plot_week,
-        "One simulated week. Each morning the policy sees that day's hours, and no later ones.",
+        "The first week of April in one simulated year, or the last week of a shorter horizon.",
     ),
     "electrolyser_load": (
         plot_electrolyser_load,

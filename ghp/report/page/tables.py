@@ -37,9 +37,11 @@ _HYDROGEN = (
 _ELECTROLYSER = ("running_hours", "full_load_hours", "starts", "price_electrolyser")
 _ELECTRICITY = (
     "energy_produced",
+    "energy_solar",
     "energy_bought",
     "energy_sold",
     "energy_delivered",
+    "energy_bought_in",
     "ppa_shortfall",
     "energy_curtailed",
     "energy_electrolysed",

@@ -15,13 +15,11 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ghp.errors import InputError, warn
-from ghp.models.solving import assess
 from ghp.report.axes import IN_KG, axes_of, selection_of, status_counts, tidy
 from ghp.report.page.contents import sections_of
-from ghp.report.scenarios import each_scenario, some_scenarios
 from ghp.report.units import HEATING_VALUE
-from ghp.scenario.remarks import notes_of
-from ghp.wording import counted, summarised
+from ghp.store.cases import notes_of_cases, warnings_of
+from ghp.wording import counted
 
 # The same results then give the same bytes, whatever the user's matplotlibrc says.
 _STYLE = ["default", {"svg.hashsalt": "ghp"}]
@@ -48,9 +46,9 @@ def write_report(results: xr.Dataset, output: str | Path) -> Path:
         summary=_summary(results),
         sections=sections,
         warnings=list(
-            dict.fromkeys([*_warnings(results), *(text for one in sections for text in one.warnings)])
+            dict.fromkeys([*warnings_of(results), *(text for one in sections for text in one.warnings)])
         ),
-        notes=_notes(results),
+        notes=notes_of_cases(results) + [HEATING_VALUE] * results.attrs[IN_KG],
         images={name: base64.b64encode(formats["svg"]).decode() for name, formats in images.items()},
     )
     with _writing(page):
@@ -98,15 +96,6 @@ def _pass_on(caught: list[warnings.WarningMessage]) -> None:
         warn("the figures' font lacks some letters of the labels, and shows boxes. The tables have them.")
     for found in others:
         warnings.warn_explicit(found.message, found.category, found.filename, found.lineno)
-
-
-def _warnings(results: xr.Dataset) -> list[str]:
-    return summarised(assess(scenario).warnings for _, scenario in each_scenario(results))
-
-
-def _notes(results: xr.Dataset) -> list[str]:
-    notes = dict.fromkeys(note for scenario in some_scenarios(results) for note in notes_of(scenario))
-    return [*notes, *[HEATING_VALUE] * results.attrs[IN_KG]]
 
 
 def _title(results: xr.Dataset) -> str:
