@@ -1,37 +1,23 @@
 """Read overrides in Hydra's syntax: `key=value`, lists, `range`, `glob` and `interval`."""
 
-import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from hydra.core.override_parser import types as grammar
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
 from ghp.errors import InputError, did_you_mean
 from ghp.scenario.config_files import ConfigFolders
+from ghp.scenario.expressions import Interval, Range, interval_of, parse_expression, range_of
 from ghp.scenario.schema import KEYS
 
 # Hydra's grammar would refuse many a path, so these values are taken as they stand.
 _VERBATIM = ("store", "cases", "experiment", "cluster.address", "cluster.walltime")
+_FILE_KEYS = ("record.file",)
 _EXAMPLES = "Write key=value, key=1,2,3, key=range(1,10,2) or key=[1,2,3], in quotes if the shell needs them."
-
-
-@dataclass(frozen=True)
-class Range:
-    """Evenly spaced numbers, counted without listing them and free of binary rounding."""
-
-    start: Fraction
-    step: Fraction
-    count: int
-    kind: type[int] | type[float]
-
-    def __iter__(self) -> Iterator[float]:
-        return (self.kind(self.start + index * self.step) for index in range(self.count))
 
 
 @dataclass(frozen=True)
@@ -42,7 +28,7 @@ class Override:
     text: str
     value: Any = None
     choices: tuple[Any, ...] | Range | None = None
-    interval: tuple[float, float] | None = None
+    interval: Interval | None = None
 
     @property
     def is_swept(self) -> bool:
@@ -70,6 +56,11 @@ def check_key(key: str, folders: ConfigFolders, others: Sequence[str] = ()) -> N
         raise InputError(f"{key} has no effect, as ghp runs its cases on Dask. See cluster= and store=.")
     groups = [group for group in folders.groups() if group != "cluster"]
     raise InputError(f"unknown key {key}.{did_you_mean(key, [*KEYS, *groups, *others])}")
+
+
+def names_file(key: str, folders: ConfigFolders) -> bool:
+    """Whether the key's value may be the path of a file to read."""
+    return key in _FILE_KEYS or bool(folders.options(key))
 
 
 def scenario_key(key: str) -> str:
@@ -100,7 +91,7 @@ def _parse(text: str, folders: ConfigFolders) -> Iterator[Override]:
         raise InputError(f"{text} has no value. Write it right after the =, without a space.")
     elif key in _VERBATIM:
         yield Override(key, text, None if raw == "null" else _unquoted(raw))
-    elif folders.options(key):
+    elif names_file(key, folders):
         yield _parse_choice(key, raw, text, folders)
     else:
         override = _parse_value(key, raw, text, folders)
@@ -153,7 +144,7 @@ def _unquoted(raw: str) -> str:
 
 def _parse_value(key: str, raw: str, text: str, folders: ConfigFolders) -> Override:
     try:
-        parsed = OverridesParser.create().parse_override(f"key={raw}")
+        parsed = parse_expression(raw)
     except HydraException as error:
         reason = str(error).partition("while evaluating")[2].partition(": ")[2].split("\n")[0]
         raise InputError(f"{text} cannot be read{': ' + reason if reason else ''}. {_EXAMPLES}") from None
@@ -161,17 +152,19 @@ def _parse_value(key: str, raw: str, text: str, folders: ConfigFolders) -> Overr
     if parsed.value_type == grammar.ValueType.GLOB_CHOICE_SWEEP:
         return Override(key, text, choices=_matches(key, sweep, text, folders))
     if isinstance(sweep, grammar.RangeSweep):
-        return Override(key, text, choices=_range(sweep, text))
+        return Override(key, text, choices=range_of(sweep, text))
     if isinstance(sweep, grammar.IntervalSweep):
-        return Override(key, text, interval=_interval(sweep, text))
-    if sweep is not None:
-        return Override(key, text, choices=tuple(map(_plain, parsed.sweep_iterator())))
-    return Override(key, text, parsed.value())
+        return Override(key, text, interval=interval_of(sweep, text))
+    if isinstance(sweep, grammar.ChoiceSweep):
+        return Override(key, text, choices=tuple(_plain(item, text) for item in sweep.list))
+    return Override(key, text, _plain(parsed.value(), text))
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, text: str) -> Any:
+    if isinstance(value, grammar.Sweep | grammar.Glob):
+        raise InputError(f"{text} has a sweep inside a list. Give one range(), or list each value.")
     if isinstance(value, list):
-        return [_plain(item) for item in value]
+        return [_plain(item, text) for item in value]
     return value.text if isinstance(value, grammar.QuotedString) else value
 
 
@@ -185,25 +178,3 @@ def _matches(key: str, glob: Any, text: str, folders: ConfigFolders) -> tuple[st
     if not (matched := tuple(glob.filter(options))):
         raise InputError(f"{text} matches none of {', '.join(options)}.")
     return matched
-
-
-def _range(sweep: grammar.RangeSweep, text: str) -> Range:
-    numbers = [sweep.start or 0, sweep.stop or 0, sweep.step]
-    if not all(abs(number) < 1e300 for number in numbers) or sweep.step == 0:
-        raise InputError(f"{text} must have a finite start, stop and step, and a step other than 0.")
-    start, stop, step = (Fraction(str(number)) for number in numbers)
-    if (count := math.ceil((stop - start) / step)) < 1:
-        raise InputError(
-            f"{text} is an empty range. It is range(start,stop,step), with stop excluded, "
-            f"so stop must be {'above' if step > 0 else 'below'} start."
-        )
-    return Range(start, step, count, int if start.denominator == step.denominator == 1 else float)
-
-
-def _interval(sweep: grammar.IntervalSweep, text: str) -> tuple[float, float]:
-    low, high = float(sweep.start or 0), float(sweep.end or 0)
-    if not -math.inf < low < high < math.inf:
-        raise InputError(f"{text} must be interval(low,high), with finite ends and low below high.")
-    if sweep.tags:
-        raise InputError(f"{text} has a tag, but an interval is always sampled evenly. Leave the tag out.")
-    return low, high

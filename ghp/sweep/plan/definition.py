@@ -14,7 +14,7 @@ from ghp.scenario.overrides import Override, check_key, parse_overrides
 from ghp.store.axes import CASE, SAMPLE, Axis, check_count, dim_of, key_axis
 from ghp.sweep.plan.casefile import read_cases
 from ghp.sweep.plan.designs import design_axis, design_size
-from ghp.sweep.plan.experiments import Experiment, read_experiment
+from ghp.sweep.plan.experiments import Experiment, read_experiment, with_paths_from
 from ghp.sweep.plan.run_keys import RUN_KEYS, RunKeys, check_cluster_key, is_run_key, read_run_keys
 
 _RESERVED_DIMS = {
@@ -53,11 +53,10 @@ def define_sweep(
     texts: Sequence[str], config_dir: ConfigDir = None, multirun: bool = True
 ) -> SweepDefinition:
     composer = Composer(config_dir)
-    typed = parse_overrides(texts, composer.folders)
+    typed = _read_overrides(texts, composer.folders)
     name = typed["experiment"].value if "experiment" in typed else None
     experiment = read_experiment(name, composer.folders) if name else None
     overrides = (_overrides_of(experiment, composer.folders) if experiment else {}) | typed
-    _check_keys(typed, composer.folders)
 
     run_values = {key: override.value for key, override in overrides.items() if is_run_key(key)}
     run_keys = _run_keys(run_values, _first_options(overrides, composer), composer)
@@ -95,21 +94,22 @@ def define_sweep(
 
 def _overrides_of(experiment: Experiment, folders: ConfigFolders) -> dict[str, Override]:
     try:
-        overrides = parse_overrides(experiment.overrides, folders)
-        _check_keys(overrides, folders)
+        overrides = _read_overrides(experiment.overrides, folders)
         if "experiment" in overrides:
             raise InputError("an experiment cannot name another. Copy its overrides.")
     except InputError as error:
         raise InputError(f"{experiment.path}: {error}") from None
-    return overrides
+    return {key: with_paths_from(experiment.path, override, folders) for key, override in overrides.items()}
 
 
-def _check_keys(overrides: Mapping[str, Override], folders: ConfigFolders) -> None:
+def _read_overrides(texts: Sequence[str], folders: ConfigFolders) -> dict[str, Override]:
+    overrides = parse_overrides(texts, folders)
     for key, override in overrides.items():
         if not is_run_key(key):
             check_key(key, folders, [*RUN_KEYS, "cluster"])
         elif override.is_swept:
             raise InputError(f"{override.text} gives several values, but {key} cannot be swept.")
+    return overrides
 
 
 def _first_options(overrides: Mapping[str, Override], composer: Composer) -> dict[str, Any]:

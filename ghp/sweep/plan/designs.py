@@ -1,10 +1,11 @@
 """Seeded samples of intervals, along the `sample` dimension."""
 
-import math
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ghp.errors import InputError, warn
+from ghp.scenario.expressions import Interval
 from ghp.scenario.overrides import Override, scenario_key
 from ghp.scenario.schema import KEYS
 from ghp.store.axes import SAMPLE, Axis, Row
@@ -20,7 +21,7 @@ def design_size(intervals: Mapping[str, Override], run_keys: RunKeys) -> int:
             )
         return 0
     for override in intervals.values():
-        _check_interval(override)
+        _span(override)
     if run_keys.design is None or run_keys.samples is None:
         raise InputError(
             f"{next(iter(intervals.values())).text} needs design=sobol, lhs or saltelli, and samples=N."
@@ -38,21 +39,16 @@ def design_size(intervals: Mapping[str, Override], run_keys: RunKeys) -> int:
 def design_axis(intervals: Mapping[str, Override], run_keys: RunKeys) -> Axis:
     # In the schema's order, so that the order of the overrides does not change the design.
     keys = sorted(intervals, key=lambda key: (list(KEYS).index(scenario_key(key)), key))
-    ends = {key: list(interval) for key in keys if (interval := intervals[key].interval)}
-    scales = [(key, low, high, _is_whole(key)) for key, (low, high) in ends.items()]
+    spans = {key: _span(intervals[key]) for key in keys}
     rows = tuple(
-        Row(
-            index,
-            {
-                key: _value(share, low, high, whole)
-                for share, (key, low, high, whole) in zip(point, scales, strict=True)
-            },
-        )
+        Row(index, {key: span.at(share) for share, (key, span) in zip(point, spans.items(), strict=True)})
         for index, point in enumerate(_unit_points(len(keys), run_keys))
     )
-    return Axis(
-        SAMPLE, tuple(keys), rows, {"name": run_keys.design, "seed": run_keys.design_seed, "intervals": ends}
-    )
+    ends = {key: [span.low, span.high] for key, span in spans.items()}
+    design = {"name": run_keys.design, "seed": run_keys.design_seed, "intervals": ends}
+    if scales := {key: scale for key in keys if (scale := _scale(intervals[key]))}:
+        design["scales"] = scales
+    return Axis(SAMPLE, tuple(keys), rows, design)
 
 
 def _unit_points(dims: int, run_keys: RunKeys) -> list[list[float]]:
@@ -71,19 +67,18 @@ def _unit_points(dims: int, run_keys: RunKeys) -> list[list[float]]:
     return [row for a, b in pairs for row in (a, b, *([*a[:i], b[i], *a[i + 1 :]] for i in range(dims)))]
 
 
-def _value(share: float, low: float, high: float, whole: bool) -> float:
-    """Each whole number from low to high, both included, is equally likely."""
-    if whole:
-        return min(int(high), int(low) + math.floor(share * (high - low + 1)))
-    return low + share * (high - low)
-
-
-def _is_whole(key: str) -> bool:
-    return "whole number" in KEYS[scenario_key(key)].allowed
-
-
-def _check_interval(override: Override) -> None:
-    if scenario_key(override.key) not in KEYS:
+def _span(override: Override) -> Interval:
+    """The interval, in whole numbers if its key takes no others."""
+    assert override.interval
+    if (about := KEYS.get(scenario_key(override.key))) is None:
         raise InputError(f"{override.text} needs a key that takes a number. List this one's options instead.")
-    if _is_whole(override.key) and not all(end.is_integer() for end in override.interval or ()):
-        raise InputError(f"{override.text} must have whole ends, since {override.key} is a whole number.")
+    span = replace(override.interval, is_whole=override.interval.is_whole or "whole number" in about.allowed)
+    if span.is_whole and not (span.low.is_integer() and span.high.is_integer()):
+        raise InputError(f"{override.text} must have whole ends, since {override.key} takes whole numbers.")
+    return span
+
+
+def _scale(override: Override) -> str:
+    """How it was typed, if not as a plain interval: `log`, `int` or `log int`."""
+    assert override.interval
+    return " ".join(["log"] * override.interval.is_log + ["int"] * override.interval.is_whole)

@@ -1,11 +1,14 @@
 """Named sweeps: YAML files with a description and a list of overrides."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-from ghp.errors import InputError, did_you_mean
+from ghp.errors import InputError, did_you_mean, warn
 from ghp.files.decoding import read_text
 from ghp.scenario.config_files import ConfigFolders, find_file, parse_mapping, shipped_folder, yaml_files
+from ghp.scenario.overrides import Override, names_file
 
 _FIELDS = ("description", "overrides")
 
@@ -41,3 +44,22 @@ def read_experiment(name: str, folders: ConfigFolders) -> Experiment:
                 f"{path} lists {override!r}, but each override must be key=value. Quote one that has commas."
             )
     return Experiment(path.stem, path, str(content.get("description") or "").strip(), tuple(overrides))
+
+
+def with_paths_from(file: Path, override: Override, folders: ConfigFolders) -> Override:
+    """A path in an experiment counts from its file's folder, or failing that from the current one."""
+    if override.key != "cases" and not names_file(override.key, folders):
+        return override
+
+    def found(name: Any) -> Any:
+        if not isinstance(name, str) or name in folders.options(override.key):
+            return name
+        if not os.path.isfile(beside := file.parent / name):  # noqa: PTH113 (Path's raises for a long name)
+            return name
+        if Path(name).is_file() and not beside.samefile(name):
+            warn(f"{file}: {override.key}={name} is taken for {beside}, not the file in the current folder.")
+        return name if file.parent == Path() else str(beside)
+
+    if override.choices is None:
+        return replace(override, value=found(override.value))
+    return replace(override, choices=tuple(map(found, override.choices)))
