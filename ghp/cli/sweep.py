@@ -15,7 +15,7 @@ from ghp.errors import InputError
 
 if TYPE_CHECKING:
     from ghp.sweep.plan.problems import Plan
-    from ghp.sweep.run.batches import Task
+    from ghp.sweep.run.on_worker import Task
 
 _DESCRIPTION = """\
 Solve and simulate one scenario, or with -m a sweep of them, into a Zarr store.
@@ -43,7 +43,7 @@ def main(argv: Sequence[str], task: "Task | None" = None) -> int:
                 return DONE
             if (plan := _plan(arguments)) is None:
                 return DONE
-            if len(plan.problems) == 1:
+            if len(plan.problems) == 1 and plan.is_checked:
                 return _run(plan, task)
         return _run(plan, task)
 
@@ -52,7 +52,7 @@ def _plan(arguments: Namespace) -> "Plan | None":
     """None if the command only asks to see the config or the plan."""
     from ghp.sweep.plan.definition import define_sweep
     from ghp.sweep.plan.problems import make_plan
-    from ghp.sweep.run.progress import checking_reporter
+    from ghp.sweep.run.progress import say
 
     definition = define_sweep(arguments.overrides, arguments.config_dir, arguments.multirun)
     if arguments.cfg:
@@ -60,7 +60,7 @@ def _plan(arguments: Namespace) -> "Plan | None":
 
         print(config_text(definition, arguments.resolve), end="")
         return None
-    plan = make_plan(definition, checking_reporter())
+    plan = make_plan(definition, say)
     if definition.run_keys.dry_run:
         from ghp.sweep.dry_run import preview
 

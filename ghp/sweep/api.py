@@ -14,8 +14,8 @@ from ghp.store.status import failures_text
 from ghp.sweep.dry_run import preview
 from ghp.sweep.plan.definition import define_sweep
 from ghp.sweep.plan.problems import Plan, make_plan
-from ghp.sweep.run.driver import Finished, run_plan
-from ghp.sweep.run.progress import checking_reporter, say
+from ghp.sweep.run.driver import Stored, run_plan
+from ghp.sweep.run.progress import say
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -42,24 +42,24 @@ def run_sweep(
     )
     if client is not None and any(key.startswith("cluster") for key in definition.run_values):
         warn("cluster= has no effect, since a client is given.")
-    plan = make_plan(definition, checking_reporter())
+    plan = make_plan(definition, say)
     if definition.run_keys.dry_run:
         print(preview(plan))
         return xr.Dataset()
-    with run_plan(plan, evaluate, client) as finished:
-        if failures := failures_text(finished.store, definition.axes, finished.cells):
+    with run_plan(plan, evaluate, client) as stored:
+        if failures := failures_text(stored.store, definition.axes, stored.cells):
             warn(failures)
-        say(f"Store: {finished.shown}")
-        return _asked_for(open_results(finished.store.path), plan, finished)
+        say(f"Store: {stored.shown}")
+        return _asked_for(open_results(stored.store.path), plan, stored)
 
 
-def _asked_for(results: xr.Dataset, plan: Plan, finished: Finished) -> xr.Dataset:
+def _asked_for(results: xr.Dataset, plan: Plan, stored: Stored) -> xr.Dataset:
     """The plan's own cases, out of a store that may hold more."""
-    store, axes = finished.store, plan.definition.axes
+    store, axes = stored.store, plan.definition.axes
     if store.axes == axes:
         return results
     dims = [axis.dim for axis in axes]
-    places = np.unravel_index(finished.cells.reshape(shape_of(axes)), store.shape)
+    places = np.unravel_index(stored.cells.reshape(shape_of(axes)), store.shape)
     indexers = {}
     for axis, place in zip(store.axes, places, strict=True):
         along = xr.Variable(dims, place)

@@ -3,6 +3,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
 import psutil
 import xarray as xr
 
@@ -47,3 +48,12 @@ def is_alive(process):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def write_records(count):
+    """Files with the example's first 100 days, each at other prices."""
+    days = pd.read_csv(ROOT / "conf/site/made_up_record.csv", nrows=2400)
+    names = [f"record {number}.csv" for number in range(count)]
+    for number, name in enumerate(names):
+        days.assign(price=days["price"] + 10 * number).to_csv(name, index=False)
+    return names

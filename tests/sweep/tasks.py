@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 
 RAISES, KILLS = 13, 666  # values of ppa.price
+ENDS_JOB_TWICE, OUTLASTS_JOB = 555, 777
+JOB_SECONDS = 2
 CALLS = "calls.log"
 
 
@@ -20,6 +22,13 @@ def stand_in(scenario, threads):
         raise ArithmeticError("unlucky price")
     if price == KILLS:
         os.kill(os.getpid(), signal.SIGKILL)
+    if price == ENDS_JOB_TWICE and len(ends := list(Path().glob("end-*"))) < 2:
+        Path(f"end-{len(ends)}").touch()
+        os.killpg(0, signal.SIGTERM if ends else signal.SIGKILL)
+        time.sleep(60)
+    if price == OUTLASTS_JOB:
+        time.sleep(JOB_SECONDS)
+        os.killpg(0, signal.SIGKILL)
     time.sleep(scenario.simulation.seed / 1000)
     with Path(CALLS).open("a") as log:
         log.write(f"{price:g} {scenario.horizon.days} {threads} {os.getpid()}\n")

@@ -3,12 +3,11 @@ import shutil
 import socket
 from pathlib import Path
 
-import psutil
 import pytest
 from distributed import Client
 
 import ghp
-from ghp.sweep.run import clusters
+from ghp.sweep.run import capacity, clusters
 from tests.sweep.helpers import ROOT, TINY, calls, stored, wait_until
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -98,8 +97,8 @@ def test_a_callers_client_is_used_and_left_open():
 def test_local_workers_fit_the_cores_the_memory_and_the_work(
     cores, memory, overrides, planned, command, monkeypatch
 ):
-    monkeypatch.setattr(clusters, "usable_cores", lambda: cores)
-    monkeypatch.setattr(clusters, "usable_memory", lambda: int(memory))
+    monkeypatch.setattr(capacity, "usable_cores", lambda: cores)
+    monkeypatch.setattr(capacity, "usable_memory", lambda: int(memory))
     assert f"each of {planned}" in command("-m", *TINY, "setting=E", *overrides, "dry_run=true").out
 
 
@@ -107,49 +106,3 @@ def test_a_single_case_gets_all_cores(command, monkeypatch):
     monkeypatch.setattr(clusters, "usable_cores", lambda: 6)
     command(*TINY)
     assert [call.threads for call in calls()] == [6]
-
-
-@pytest.mark.parametrize(
-    ("kind", "lines"),
-    [
-        (
-            "slurm",
-            ["#SBATCH -p short", "#SBATCH -A 1234", "#SBATCH --cpus-per-task=3", "#SBATCH -t 02:30:00"],
-        ),
-        ("pbs", ["#PBS -q short", "#PBS -A 1234", "#PBS -l select=1:ncpus=3", "#PBS -l walltime=02:30:00"]),
-    ],
-)
-def test_a_job_script_asks_for_what_the_keys_say(kind, lines, command):
-    keys = [
-        "queue=short",
-        "account=1234",
-        "cores=3",
-        "walltime=02:30:00",
-        "options={job_script_prologue:[hi]}",
-    ]
-    script = command(f"cluster={kind}", *(f"cluster.{key}" for key in keys), "dry_run=true").out
-    for line in [*lines, "\nhi\n", "-m distributed.cli.dask_worker", "--nthreads 3", "--death-timeout"]:
-        assert line in script
-
-
-def test_a_users_cluster_file_builds_on_a_shipped_one(command):
-    Path("conf/cluster").mkdir(parents=True)
-    Path("conf/cluster/ours.yaml").write_text("defaults: [slurm, _self_]\nqueue: big\nwalltime: 12:00:00\n")
-    script = command("--config-dir", "conf", "cluster=ours", "dry_run=true").out
-    assert "#SBATCH -p big" in script and "#SBATCH -t 12:00:00" in script
-
-
-def test_a_job_that_the_queue_refuses_is_an_error(command, tmp_path, monkeypatch):
-    Path("sbatch").write_text("#!/bin/sh\necho 'invalid partition' >&2\nexit 1\n")
-    Path("sbatch").chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
-    loopback = next(name for name in psutil.net_if_addrs() if name in ("lo", "lo0"))
-
-    assert "must name the network" in command("cluster=slurm").err
-    result = command("cluster=slurm", f"cluster.interface={loopback}")
-    assert result.code == 2 and "sbatch refused the job: invalid partition" in result.err
-
-
-def test_text_cannot_break_out_of_a_job_scripts_line(command):
-    result = command("cluster=slurm", "cluster.queue='a; b'", "dry_run=true")
-    assert result.code == 2 and "cluster.queue is 'a; b'" in result.err

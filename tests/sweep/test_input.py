@@ -87,10 +87,10 @@ def test_a_case_that_is_not_what_it_seems_gets_a_warning(overrides, warning, swe
     assert warning in said and said.count("warning:") == bool(warning)
 
 
-def test_the_solvers_warnings_come_once_and_are_bounded(sweep):
+def test_the_solvers_warnings_come_once_with_their_number_of_cases(sweep):
     assert sweep("turbine.count=4", "ppa.price=range(50)", "dry_run=true").err.count("is under half") == 1
     many = sweep("turbine.count=range(4,54)", "setting=E", "dry_run=true").err
-    assert many.count("is under half") == 3 and "47 more warnings" in many
+    assert many.count("is under half") == 1 and "(In 50 of 50 cases; the figures are" in many
 
 
 def test_help_gives_each_key_its_unit_and_meaning(command):

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from ghp.errors import InputError, warn
 from ghp.scenario.expressions import Interval
@@ -45,7 +46,7 @@ def design_axis(intervals: Mapping[str, Override], run_keys: RunKeys) -> Axis:
         for index, point in enumerate(_unit_points(len(keys), run_keys))
     )
     ends = {key: [span.low, span.high] for key, span in spans.items()}
-    design = {"name": run_keys.design, "seed": run_keys.design_seed, "intervals": ends}
+    design: dict[str, Any] = {"name": run_keys.design, "seed": run_keys.design_seed, "intervals": ends}
     if scales := {key: scale for key in keys if (scale := _scale(intervals[key]))}:
         design["scales"] = scales
     return Axis(SAMPLE, tuple(keys), rows, design)

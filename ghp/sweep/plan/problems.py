@@ -1,131 +1,155 @@
-"""Check every case of a definition, and find which of them are the same problem."""
+"""The plan of a sweep: its cases checked, and those that come to the same problem grouped."""
 
 import math
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ghp.errors import InputError, warn
 from ghp.files.record import Record
-from ghp.models.solving import assess
+from ghp.models.interface import Assessment
 from ghp.models.variables import Variable
 from ghp.scenario.overrides import scenario_key
 from ghp.scenario.records import record_of
 from ghp.scenario.relevance import problem_id, unused_keys
+from ghp.scenario.remarks import notes_of
 from ghp.scenario.schema import KEYS, Scenario
-from ghp.store.axes import CASE, Row, all_rows, describe, rows_at, shape_of, values_of
+from ghp.store.axes import describe, rows_at, shape_of
 from ghp.store.cases import ScenarioCodec
+from ghp.sweep.plan.checking import Checked, check_case, located
 from ghp.sweep.plan.definition import SweepDefinition
+from ghp.sweep.plan.survey import Forecast, axis_ends, survey
+from ghp.wording import summarised
 
-_WARNINGS_OF_A_KIND = 3
+MOST_CASES_CHECKED_AHEAD = 10_000
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Problem:
     """What one solve answers, and the cases that come to it."""
 
+    name: str
+    scenario: str  # of its first case, encoded
+    record: str | None  # its digest
     seconds: float
     memory_bytes: int
     cases: list[int] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+class Case(NamedTuple):
+    """What the store keeps of a case beside its figures."""
+
+    scenario: str  # encoded
+    problem: str
+    warnings: tuple[str, ...]
+    error: str = ""  # why it cannot run; it then has nothing else
+
+
+@dataclass
 class Plan:
+    """In a large sweep it knows only the cases of the survey. The others are checked as their turn comes."""
+
     definition: SweepDefinition
     codec: ScenarioCodec
-    scenarios: list[str]  # of each case, encoded
-    problems: dict[str, Problem]
-    sizes: dict[str, int]  # of `day` and `stock_level`, over all cases
-    variables: dict[str, Variable]
-    warnings: list[tuple[str, ...]]  # of each case
-    records: dict[str, Record]  # by digest
+    scenarios: list[str]  # by case, encoded; "" if it is not checked
+    warnings: list[tuple[str, ...]]  # by case
+    problems: dict[str, Problem] = field(default_factory=dict)
+    variables: dict[str, Variable] = field(default_factory=dict)
+    sizes: dict[str, int] = field(default_factory=dict)  # the largest of each of the variables' dimensions
+    records: dict[str, Record] = field(default_factory=dict)  # by digest
+    forecast: Forecast | None = None  # of a large sweep
+
+    @property
+    def is_checked(self) -> bool:
+        return self.forecast is None
 
     def describe(self, case: int) -> str:
         return describe(self.definition.axes, rows_at(self.definition.axes, case))
 
+    def check(self, case: int) -> Case:
+        try:
+            return self.encode(check_case(self.definition, case))
+        except InputError as error:
+            return Case("", "", (), str(error))
 
-def make_plan(
-    definition: SweepDefinition, on_progress: Callable[[int, int], None] = lambda done, total: None
-) -> Plan:
-    """Raises InputError for the first case that cannot run, and gives the warnings of all."""
-    codec = ScenarioCodec(_check_ends(definition).model_dump_json())
+    def encode(self, checked: Checked) -> Case:
+        return Case(self.codec.encode(checked.scenario), problem_id(checked.scenario), checked.warnings)
+
+    def has_room_for(self, checked: Checked) -> bool:
+        found, record = checked.assessment, checked.scenario.record.digest
+        return (
+            found.variables.keys() <= self.variables.keys()
+            and all(size <= self.sizes.get(dim, 0) for dim, size in found.sizes.items())
+            and (record is None or record in self.records)
+        )
+
+    def make_room_for(self, checked: Checked) -> None:
+        found, record = checked.assessment, checked.scenario.record.digest
+        self.variables |= found.variables
+        self.sizes |= {dim: max(size, self.sizes.get(dim, 0)) for dim, size in found.sizes.items()}
+        if record:
+            self.records[record] = record_of(checked.scenario)
+
+    def add(self, number: int, checked: Checked) -> None:
+        if self.scenarios[number]:
+            return
+        case = self.encode(checked)
+        self.scenarios[number], self.warnings[number] = case.scenario, case.warnings
+        if case.problem not in self.problems:
+            self.problems[case.problem] = problem_of(case, checked.scenario, checked.assessment)
+        self.problems[case.problem].cases.append(number)
+        if not self.has_room_for(checked):
+            self.make_room_for(checked)
+
+
+def problem_of(case: Case, scenario: Scenario, found: Assessment) -> Problem:
+    return Problem(case.problem, case.scenario, scenario.record.digest, found.seconds, found.memory_bytes)
+
+
+def make_plan(definition: SweepDefinition, say: Callable[[str], None] = lambda line: None) -> Plan:
+    """Raises InputError for what is found unable to run. Gives the cases' warnings, and says their notes."""
     total = math.prod(shape_of(definition.axes))
-    scenarios: list[str] = []
-    problems: dict[str, Problem] = {}
-    sizes: dict[str, int] = {}
-    variables: dict[str, Variable] = {}
-    records: dict[str, Record] = {}
-    warnings: list[tuple[str, ...]] = []
-    assessed: dict[str, tuple[str, ...]] = {}
     typed = dict.fromkeys(map(scenario_key, [*definition.fixed, *definition.swept_keys]))
-    unused = typed.keys() & KEYS.keys()
+    unused, notes = typed.keys() & KEYS.keys(), dict[str, None]()
+    plan: Plan | None = None
 
-    for case, rows in enumerate(all_rows(definition.axes)):
-        with _blaming(definition, rows):
-            values = definition.fixed | values_of(rows)
-            scenario = definition.composer.scenario(values)
-            if (problem := problem_id(scenario)) not in problems:
-                found = assess(scenario)
-                problems[problem] = Problem(found.seconds, found.memory_bytes)
-                sizes |= {dim: max(size, sizes.get(dim, 0)) for dim, size in found.sizes.items()}
-                variables |= found.variables
-                assessed[problem] = found.warnings
-                if digest := scenario.record.digest:
-                    records[digest] = record_of(scenario)
-            warnings.append((*definition.composer.warnings(values, scenario), *assessed[problem]))
-        problems[problem].cases.append(case)
-        scenarios.append(codec.encode(scenario))
-        unused = unused and unused & unused_keys(scenario)
-        on_progress(case + 1, total)
+    def check(case: int) -> Checked:
+        nonlocal plan, unused
+        checked = check_case(definition, case)
+        if plan is None:
+            plan = Plan(
+                definition, ScenarioCodec(checked.scenario.model_dump_json()), [""] * total, [()] * total
+            )
+        plan.add(case, checked)
+        unused = unused and unused & unused_keys(checked.scenario)
+        notes.update(dict.fromkeys(notes_of(checked.scenario)))
+        return checked
 
-    for key in typed:
-        if key in unused:
-            baked = key.startswith(("wind.", "turbine.")) and scenario.production.capacity_factors
-            why = " The site's production.capacity_factors replace it: calibrate again to change them."
-            warn(f"{key} has no effect, as no case here uses it.{why if baked else ''}")
-    _warn_boundedly(dict.fromkeys(message for case in warnings for message in case))
-    return Plan(definition, codec, scenarios, problems, sizes, variables, warnings, records)
-
-
-def _check_ends(definition: SweepDefinition) -> Scenario:
-    """Return the first case. Bad values tend to lie at the end of an axis, so try those before the rest."""
-    first = [axis.rows[0] for axis in definition.axes]
-    ends = [
-        [*first[:index], axis.rows[-1], *first[index + 1 :]] for index, axis in enumerate(definition.axes)
-    ]
-    scenarios = []
-    for rows in [first, *ends]:
-        with _blaming(definition, rows):
-            scenarios.append(definition.composer.scenario(definition.fixed | values_of(rows)))
-    return scenarios[0]
+    forecast = None
+    if total > MOST_CASES_CHECKED_AHEAD:
+        forecast = survey(definition, check)
+    else:
+        for case in dict.fromkeys([*axis_ends(shape_of(definition.axes)), *range(total)]):
+            try:
+                check(case)
+            except InputError as error:
+                raise located(error, definition, case) from None
+    assert plan
+    plan.forecast = forecast
+    _warn(plan, [key for key in typed if key in unused], say)
+    for note in notes:
+        say(f"note: {note}")
+    return plan
 
 
-@contextmanager
-def _blaming(definition: SweepDefinition, rows: Sequence[Row]) -> Iterator[None]:
-    """Add to an InputError where its case comes from."""
-    try:
-        yield
-    except InputError as error:
-        blamed = str(error).split()[0].rstrip(",:")
-        if blamed in definition.fixed and "but must be" in str(error) and "which is" not in str(error):
-            raise
-        for axis, row in zip(definition.axes, rows, strict=True):
-            if axis.dim == CASE and (blamed in axis.keys or blamed not in definition.swept_keys):
-                line = definition.case_lines[axis.rows.index(row)]
-                raise InputError(f"{definition.run_keys.cases}, line {line}: {error}") from None
-        if not rows or definition.swept_keys == [blamed]:
-            raise
-        raise InputError(f"{error} (In the case {describe(definition.axes, rows)}.)") from None
-
-
-def _warn_boundedly(messages: Iterable[str]) -> None:
-    """Warnings that differ in their numbers alone are of one kind."""
-    kinds: dict[str, list[str]] = {}
-    for message in messages:
-        kinds.setdefault(re.sub(r"[0-9][0-9.e+-]*", "", message), []).append(message)
-    for alike in kinds.values():
-        *first, last = alike[:_WARNINGS_OF_A_KIND]
-        more = len(alike) - _WARNINGS_OF_A_KIND
-        for message in [*first, f"{last} ({more:,} more warnings like this one.)" if more > 0 else last]:
-            warn(message)
+def _warn(plan: Plan, unused: list[str], say: Callable[[str], None]) -> None:
+    checked = sorted(case for problem in plan.problems.values() for case in problem.cases)
+    first = plan.codec.decode(plan.scenarios[checked[0]])
+    if not plan.is_checked:
+        say(f"Checked {len(checked):,} of {len(plan.scenarios):,} cases. The others follow as they run.")
+    for key in unused:
+        baked = key.startswith(("wind.", "turbine.")) and first.production.capacity_factors
+        why = " The site's production.capacity_factors replace it: calibrate again to change them."
+        warn(f"{key} has no effect, as no case here uses it.{why if baked else ''}")
+    for message in summarised(plan.warnings[case] for case in checked):
+        warn(message)

@@ -2,22 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ghp.errors import InputError, SweepStoppedError
+from ghp.errors import InputError, SweepStoppedError, warn
 from ghp.store.arrays import Cells, Store
-from ghp.store.cases import FAILED
+from ghp.store.cases import DONE, FAILED
 from ghp.store.disk import locked
 from ghp.store.recorder import Recorder
+from ghp.store.status import stored_warnings
 from ghp.sweep.plan.problems import Plan
 from ghp.sweep.resume.preparing import prepare_store
 from ghp.sweep.resume.target import Target, claim_target
-from ghp.sweep.run.batches import Task
-from ghp.sweep.run.clusters import open_runner
+from ghp.sweep.run.backlog import Backlog
+from ghp.sweep.run.clusters import Runner, open_runner
+from ghp.sweep.run.on_worker import Task
 from ghp.sweep.run.progress import Progress, say, showing
-from ghp.sweep.run.workload import Runner, Work, longest_first
 from ghp.wording import counted
 
 if TYPE_CHECKING:
@@ -25,60 +26,71 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Finished:
+class Stored:
     shown: Path
     store: Store
     cells: Cells  # of the plan's cases
 
 
 @contextmanager
-def run_plan(plan: Plan, task: Task, client: "Client | None" = None) -> Iterator[Finished]:
+def run_plan(plan: Plan, task: Task, client: "Client | None" = None) -> Iterator[Stored]:
     """The store stays locked inside the block, so that it is read as this run left it."""
-    with claim_target(plan, locked) as target:
-        work = work_left(plan, target, task)
-        with ExitStack() as stack:
-            runner = None
-            if work.problems:
-                has_failed = FAILED in target.grid.status[target.grid.cells]
-                runner = stack.enter_context(
-                    open_runner(work, plan.definition.run_keys.cluster, client, has_failed)
-                )
-            for line in filter(None, [target.note, workload(work)]):
-                say(line)
-            with _saving_to(target):
-                store = prepare_store(plan, target)
-                if runner:
-                    _compute(work, runner, store, target.grid.cells)
-        yield Finished(target.shown, store, target.grid.cells)
+    while True:
+        with claim_target(plan, locked) as target:
+            backlog = backlog_of(plan, target)
+            store = _fill_store(backlog, target, task, client)
+            if not backlog.is_outgrown:
+                if not plan.is_checked:
+                    for message in stored_warnings(store, target.grid.cells):
+                        warn(message)
+                yield Stored(target.shown, store, target.grid.cells)
+                return
+        say("Some cases yield more than those checked at first, so the store grows for them.")
+        run_keys = plan.definition.run_keys.model_copy(
+            update={"store": str(target.shown), "overwrite": False}
+        )
+        plan = replace(plan, definition=replace(plan.definition, run_keys=run_keys))
 
 
-def work_left(plan: Plan, target: Target, task: Task) -> Work:
-    unsolved = (problem for name, problem in plan.problems.items() if not target.has_solved(name))
-    return Work(plan, longest_first(unsolved), task)
+def backlog_of(plan: Plan, target: Target) -> Backlog:
+    return Backlog(plan, target.grid.status[target.grid.cells] == DONE, target.has_solved)
 
 
-def workload(work: Work) -> str:
-    total, left = len(work.plan.scenarios), sum(len(problem.cases) for problem in work.problems)
-    shared = f", which come to {counted(len(work.problems), 'distinct problem')}"
+def _fill_store(backlog: Backlog, target: Target, task: Task, client: "Client | None") -> Store:
+    with ExitStack() as stack:
+        has_failed = FAILED in target.grid.status[target.grid.cells]
+        runner = stack.enter_context(open_runner(backlog, task, client, has_failed)) if backlog else None
+        for line in filter(None, [target.note, _workload(backlog)]):
+            say(line)
+        with _saving_to(target):
+            store = prepare_store(backlog.plan, target)
+            if runner:
+                _compute(backlog, runner, store, target.grid.cells)
+    return store
+
+
+def _workload(backlog: Backlog) -> str:
+    total, left = len(backlog.plan.scenarios), backlog.case_count
+    shared = f", which come to {counted(backlog.waiting_count, 'distinct problem')}"
     return (
         f"{counted(total, 'case')}: {total - left:,} reused, {left:,} to compute"
-        f"{shared if len(work.problems) < left else ''}."
+        f"{shared if backlog.waiting_count < left else ''}."
     )
 
 
-def _compute(work: Work, runner: Runner, store: Store, cells: Cells) -> None:
-    progress = Progress(
-        sum(len(problem.cases) for problem in work.problems),
-        sum(problem.seconds for problem in work.problems),
-    )
-    with showing(progress) as show, Recorder(store, work.plan.codec) as recorder:
-        for result in runner(work):
-            if result:
-                problem, outcome = result
-                recorder.add(cells[problem.cases], outcome)
-                progress.advance(len(problem.cases), problem.seconds, isinstance(outcome, str))
-                if isinstance(outcome, str) and work.plan.definition.run_keys.fail_fast:
-                    break
+def _compute(backlog: Backlog, runner: Runner, store: Store, cells: Cells) -> None:
+    progress = Progress(backlog.case_count, backlog.seconds_left, min(runner.width, backlog.waiting_count))
+    with showing(progress) as show, Recorder(store, backlog.plan.codec) as recorder:
+        for _ in runner.steps:
+            finished, backlog.finished = backlog.finished, []
+            for cases, outcome, scenarios, warnings in finished:
+                recorder.add(cells[cases], outcome, scenarios, warnings)
+                progress.count(len(cases), isinstance(outcome, str))
+            if finished and backlog.first_taken:
+                progress.estimate(backlog.seconds_done, backlog.seconds_left, backlog.first_taken)
+            if progress.failed and backlog.plan.definition.run_keys.fail_fast:
+                backlog.is_outgrown = False
+                break
             recorder.check()
             show()
 

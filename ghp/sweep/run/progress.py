@@ -17,32 +17,36 @@ def say(message: str) -> None:
 
 
 class Progress:
-    """Cases finished, and the time left by their estimated costs."""
+    """Cases finished, and the time left: by their estimated costs, and then by the pace so far."""
 
-    def __init__(self, cases: int, work: float) -> None:
-        self._cases, self._work = cases, work
-        self._finished = self._failed = 0
-        self._work_done = 0.0
+    def __init__(self, cases: int, seconds: float, width: int) -> None:
+        """`seconds` is for all of them on one core, and `width` of them run at once."""
+        self._cases, self._width = cases, width
+        self._finished = self.failed = 0
+        self._share, self._duration = 0.0, seconds / width
         self._start = time.monotonic()
-        self._time_of_last = 0.0
 
-    def advance(self, cases: int, work: float, failed: bool) -> None:
+    def count(self, cases: int, failed: bool) -> None:
         self._finished += cases
-        self._failed += cases * failed
-        self._work_done += work
-        self._time_of_last = self.elapsed
+        self.failed += cases * failed
+
+    def estimate(self, seconds_done: float, seconds_left: float, began: float) -> None:
+        if seconds_done:
+            self._share = seconds_done / (seconds_done + max(0.0, seconds_left))
+            # The first to finish have others close behind them.
+            share = min(1.0, self._share * max(1, self._width / self._finished))
+            self._duration = began - self._start + (time.monotonic() - began) / share
 
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self._start
 
     def __str__(self) -> str:
-        share = min(1.0, self._work_done / self._work)
-        bar = "#" * round(share * _BAR_WIDTH)
-        left = _clock(max(0.0, self._time_of_last / share - self.elapsed)) if share else "?"
-        failed = f", {self._failed:,} failed" if self._failed else ""
+        bar = "#" * round(self._share * _BAR_WIDTH)
+        left = max(0.0, self._duration - (self.elapsed if self._share else 0))
+        failed = f", {self.failed:,} failed" if self.failed else ""
         count = f"{self._finished:,}/{self._cases:,}{failed}"
-        return f"[{bar:-<{_BAR_WIDTH}}] {count}  {_clock(self.elapsed)} elapsed, {left} left"
+        return f"[{bar:-<{_BAR_WIDTH}}] {count}  {_clock(self.elapsed)} elapsed, {_clock(left)} left"
 
 
 @contextmanager
@@ -69,21 +73,9 @@ def showing(progress: Progress) -> Iterator[Callable[[], None]]:
             # Ever more rarely, so that the log of a long run stays short.
             due = progress.elapsed + min(300.0, max(_SECONDS_BETWEEN_LINES, progress.elapsed / 10))
 
+    say(str(progress))
     yield print_if_due
     say(str(progress))
-
-
-def checking_reporter() -> Callable[[int, int], None]:
-    """Says how far the checks are, when they take long."""
-    due = time.monotonic() + 2.0
-
-    def report(done: int, total: int) -> None:
-        nonlocal due
-        if time.monotonic() > due and done < total:
-            say(f"Checked {done:,} of {total:,} cases.")
-            due = time.monotonic() + 2 * _SECONDS_BETWEEN_LINES
-
-    return report
 
 
 def _clock(seconds: float) -> str:

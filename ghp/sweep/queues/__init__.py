@@ -1,0 +1,1 @@
+"""Workers as jobs of Slurm or PBS."""

@@ -1,0 +1,80 @@
+"""How the driver feeds the threads of a cluster. These workers live in the tests' own process."""
+
+import threading
+
+import pytest
+from distributed import Client
+
+from ghp.sweep.plan.definition import define_sweep
+from ghp.sweep.plan.problems import make_plan
+from ghp.sweep.run.driver import run_plan
+from tests.sweep.helpers import stored
+
+SHARED = {}
+
+
+@pytest.fixture
+def cluster():
+    clients = []
+
+    def start(workers, threads, memory=0):
+        where = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+        size = {"n_workers": workers, "threads_per_worker": threads, "memory_limit": memory}
+        clients.append(Client(processes=False, set_as_default=False, **size, **where))
+        return clients[-1]
+
+    yield start
+    SHARED.clear()
+    for client in clients:
+        client.close()
+
+
+def run(client, task, *overrides):
+    with run_plan(make_plan(define_sweep(["horizon.days=7", "store=x.zarr", *overrides])), task, client):
+        assert (stored().status == "done").all()
+
+
+def meet(scenario, threads):
+    """Gets through only if all that the barrier expects run at once."""
+    from tests.sweep.test_dispatch import SHARED
+
+    SHARED["barrier"].wait(60)
+    SHARED.setdefault("threads", set()).add(threads)
+    return {"expected_profit": 1.0}
+
+
+def test_a_thousand_threads_all_get_a_case_from_a_few_tasks(cluster):
+    client = cluster(4, 250)
+    SHARED["barrier"] = threading.Barrier(1000)
+    run(client, meet, "setting=E", "ppa.price=range(1000)")
+    assert client.cluster.scheduler.n_tasks < 250 and SHARED["threads"] == {1}
+
+
+def test_cheap_cases_travel_together(cluster):
+    client = cluster(1, 1)
+    run(client, lambda scenario, threads: {"expected_profit": 1.0}, "setting=E", "ppa.price=range(1000)")
+    assert client.cluster.scheduler.n_tasks < 50
+
+
+def test_a_worker_runs_no_more_large_cases_than_its_memory_holds_and_lends_them_its_cores(
+    cluster, monkeypatch
+):
+    monkeypatch.setattr("ghp.sweep.run.dispatch.cases_at_once", lambda *sizes: 2)
+    SHARED["barrier"] = threading.Barrier(2)
+    run(cluster(1, 8), meet, "ppa.price=range(2)")
+    assert SHARED["threads"] == {4}
+
+
+def test_cases_stuck_behind_a_long_one_move_to_an_idle_worker(cluster, monkeypatch):
+    monkeypatch.setattr("ghp.sweep.run.dispatch._SHORTEST_VISIT_SECONDS", 0.05)
+    SHARED["others"] = threading.Semaphore(0)
+
+    def first_waits_for_all(scenario, threads):
+        from tests.sweep.test_dispatch import SHARED
+
+        if scenario.ppa.price == 0:
+            assert all(SHARED["others"].acquire(timeout=60) for _ in range(19))
+        SHARED["others"].release()
+        return {"expected_profit": 1.0}
+
+    run(cluster(2, 1), first_waits_for_all, "setting=E", "ppa.price=range(20)")
