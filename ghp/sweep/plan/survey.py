@@ -65,7 +65,9 @@ def survey(definition: SweepDefinition, check: Callable[[int], Checked]) -> Fore
                 raise located(InputError(errors.pop()), definition, moved(base, index, place))
         if found:
             largest = moved(largest, index, max(found, key=lambda place: _size(found[place])))
-        seconds = np.multiply.outer(seconds, _costs_along(axis, found) / sound[base].assessment.seconds).ravel()
+        seconds = np.multiply.outer(
+            seconds, _costs_along(axis, found) / sound[base].assessment.seconds
+        ).ravel()
         record = np.add.outer(record * len(axis.rows), _records_along(axis, found)).ravel()
     attempt(largest)
 

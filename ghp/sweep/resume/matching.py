@@ -158,8 +158,11 @@ def table_kinds(axes: Sequence[Axis]) -> list[str]:
     words = []
     for axis in axes:
         if design := axis.design:
-            ends = design["intervals"].items()
-            intervals = (f"{key}=interval({as_typed(low)},{as_typed(high)})" for key, (low, high) in ends)
+            scales = {key: f" ({scale})" for key, scale in design.get("scales", {}).items()}
+            intervals = (
+                f"{key}=interval({as_typed(low)},{as_typed(high)}){scales.get(key, '')}"
+                for key, (low, high) in design["intervals"].items()
+            )
             size = f" samples={len(axis.rows)}" if design["name"] == "lhs" else ""
             words.append(f"design={design['name']}{size} design_seed={design['seed']} {' '.join(intervals)}")
         elif axis.is_table:
