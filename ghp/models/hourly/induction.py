@@ -154,7 +154,7 @@ class Induction:
     def _add_to_months(self, days: range) -> None:
         """All days of a pool are equally likely, so an evening's mean value is that of the next morning."""
         mean = np.empty((1, 1, math.prod(self.shape[1:])))
-        for day in days:
+        for day in reversed(days):
             count = self._outcomes(day)
             expect(
                 np.full((1, count), 1 / count),

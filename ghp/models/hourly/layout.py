@@ -64,7 +64,7 @@ def lay_out(scenario: Scenario, tank_steps: int | None = None) -> Layout:
         states=2 if plant.start_cost and plant.electrolyser_mw else 1,
         hydrogen_levels=scenario.grid.hydrogen_levels if hydrogen.on_market and hydrogen.volatility else 1,
         most_down=steps(min(plant.fuel_cell_mw, plant.cable_mw) / plant.fuel_cell_efficiency + draw),
-        most_up=steps(electrolyser_curve(plant)[1][-1] - draw),
+        most_up=steps(plant.electrolyser_mw * plant.electrolyser_efficiency - draw),
         most_corners=_FIXED_CORNERS + len(plant.curve_load or ()),
     )
 
@@ -85,9 +85,10 @@ def steady_draw_mw(scenario: Scenario) -> float:
 
 
 def electrolyser_curve(plant: Plant) -> tuple[list[float], list[float]]:
-    """MW in, and MWh of hydrogen an hour out, at 0 and at each point of the curve."""
-    points = zip(plant.curve_load or (1.0,), plant.curve_efficiency or (1.0,), strict=True)
-    powers = {0.0: 0.0} | {load * plant.electrolyser_mw: relative for load, relative in points}
-    return list(powers), [
-        power * plant.electrolyser_efficiency * relative for power, relative in powers.items()
-    ]
+    """MW in, and MWh of hydrogen an hour out, at 0 and at each point of the curve.
+
+    Without an electrolyser it is that of 1 MW: hydrogen must still take power, for the rating to bar it.
+    """
+    powers = [load * (plant.electrolyser_mw or 1) for load in plant.curve_load or (1,)]
+    points = zip(powers, plant.curve_efficiency or (1,), strict=True)
+    return [0.0, *powers], [0.0, *(mw * plant.electrolyser_efficiency * relative for mw, relative in points)]

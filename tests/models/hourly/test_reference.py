@@ -27,3 +27,16 @@ def test_farm_alone_earns_on_average_what_it_earned_in_the_record():
     record = record_of(scenario)
     earned = (record.price[:365].clip(min=0) * record.capacity_factor[:365]).sum() * 4.5
     assert ghp.solve(scenario).expected_profit == pytest.approx(earned, rel=1e-10)
+
+
+def test_without_an_electrolyser_a_steady_offtake_gets_nothing():
+    farm = (*EXAMPLE, "setting=E", "horizon.days=2")
+    offtake = (
+        "hydrogen.sales=offtake",
+        "offtake.steady=true",
+        "offtake.volume_mwh=16",
+        "offtake.penalty=200",
+    )
+    with pytest.warns(ghp.GhpWarning):
+        bound = ghp.solve(loaded(*farm, *offtake))
+    assert bound.expected_profit == pytest.approx(ghp.solve(loaded(*farm)).expected_profit - 2 * 16 * 200)
