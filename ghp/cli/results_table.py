@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ghp.report.units import by_mass
 from ghp.scenario.labels import paper_spelling
 from ghp.scenario.overrides import as_typed
 from ghp.store.arrays import Array, Cells, Store
 from ghp.store.axes import Axis, is_number, rows_at
-from ghp.store.cases import DONE
+from ghp.store.cases import DONE, is_scenario
 from ghp.store.status import WIDTH
 from ghp.wording import counted, printable
 
@@ -82,12 +83,19 @@ def _figures(store: Store, cells: Cells, most: int | None = None) -> list[_Figur
     names = [name for name, about in store.variables.items() if not about.dims]
     if most:
         names = [name for name in {**_HEADERS, **dict.fromkeys(names)} if name in names][:most]
-    figures = []
+    figures, in_kg = [], _typed_in_kg(store, cells)
     for name in names:
         about = store.variables[name]
-        unit = "" if about.units == "1" else about.units
-        figures.append(_Figure(name, about.long_name, unit, store.read(name, cells)))
+        factor, unit = by_mass(name, about.units) if in_kg else (1.0, about.units)
+        if not (in_kg and name == "hydrogen_sold_tonnes"):
+            values = factor * store.read(name, cells)
+            figures.append(_Figure(name, about.long_name, "" if unit == "1" else unit, values))
     return figures
+
+
+def _typed_in_kg(store: Store, cells: Cells) -> bool:
+    texts = store.read("scenario", cells[:: math.ceil(len(cells) / _MOST_ROWS) or 1])
+    return any(store.codec.decode(text).in_kg for text in texts if is_scenario(text))
 
 
 def _one_case(figures: Sequence[_Figure]) -> str:

@@ -62,7 +62,7 @@ def examine(store: Store, thorough: bool = False) -> Condition:
     losses = {
         "status": np.flatnonzero(status == ""),
         "scenario": np.concatenate([done[~has_scenario[done]], failed[~is_asked[failed]]]),
-        "error": failed[store.read("error", failed) == ""],
+        "error": failed[store.texts_where("error", lambda texts: texts == "")[failed]],
     }
     if store.has_checksums:
         for found in concurrently(lambda name: _mismatches(store, name, done, thorough), store.checksums):
@@ -78,6 +78,7 @@ def examine(store: Store, thorough: bool = False) -> Condition:
         remember(record)
     damaged = [name for name, cells in losses.items() if len(cells)]
     damaged += [name for name in ["scenario", *store.coordinates] if store.arrays[name].lost]
+    damaged += [name for name, array in store.arrays.items() if array.torn]
     damaged += [record_array(digest) for digest in store.digests if digest not in store.records]
     return Condition(status, is_asked, has_scenario, list(dict.fromkeys(damaged)))
 
@@ -101,6 +102,7 @@ def _mismatches(store: Store, sums: str, done: Cells, thorough: bool) -> dict[st
     elif isinstance(store.folder, LocalFolder):
         for chunk, members, _ in first.chunking.split(done):
             if not first.looks_whole(chunk):
+                first.load(chunk)  # which notes what is wrong with it
                 wrong[members] |= expected[members] != 0
     lost = [array.name for array in [*arrays, store.arrays[sums]] if array.lost]
     return dict.fromkeys(lost or [first.name if first.trailing else "the figures"], done[wrong])
@@ -116,7 +118,7 @@ def _gaps(store: Store, done: Cells) -> dict[str, Cells]:
             if is_large(store, name) and isinstance(store.folder, LocalFolder) and array.looks_whole(chunk):
                 continue
             blank = members[np.isnan(array.load(chunk)[places].reshape(len(places), -1)[:, 0])]
-            if chunk in array.lost and store.folder.read(array.key(chunk)) is not None:
+            if chunk in array.torn:
                 wrong[members] = True
             elif len(cells := done[blank]):
                 scenarios = [decode(text) for text in store.read("scenario", cells)]

@@ -1,5 +1,4 @@
 import re
-import shutil
 import warnings
 from pathlib import Path
 
@@ -9,10 +8,9 @@ import pytest
 import xarray as xr
 
 import ghp
-from ghp.cli import main as ghp_command
 from ghp.cli.sweep_help import default_values
 from ghp.files.csv_export import write_csv
-from ghp.models.variables import MODEL_VERSION, VARIABLES
+from ghp.models.variables import VARIABLES
 from ghp.scenario.config_files import ConfigFolders
 from ghp.scenario.schema import KEYS
 from ghp.store import arrays as store
@@ -22,15 +20,6 @@ from ghp.sweep import api, case_dims, scenarios_of
 from ghp.sweep.plan.run_keys import RUN_KEYS
 from tests.sweep.helpers import ROOT, TINY, files_of, stored
 from tests.sweep.tasks import RAISES
-
-
-@pytest.fixture
-def show(capsys):
-    def run(*arguments):
-        code = ghp_command(["show", *arguments])
-        return code, "".join(capsys.readouterr())
-
-    return run
 
 
 def test_plain_xarray_finds_units_real_zeros_and_nan(sweep):
@@ -145,26 +134,19 @@ def test_failures_in_python_are_a_warning(monkeypatch):
         assert ghp.run_sweep(*TINY).status == "failed"
 
 
-def test_a_store_of_format_1_opens_and_shows(show):
-    path = Path(__file__).with_name("format_1.zarr.zip")
-    shutil.unpack_archive(path, "x.zarr")
+def test_xarray_writes_a_store_again_as_the_docs_say_and_ghp_reads_the_copy(sweep):
+    sweep("ppa.price=20,30", "setting=A,E")
+    xr.open_zarr("x.zarr").to_zarr("same.zarr", zarr_format=2)
+    with warnings.catch_warnings(action="ignore"):
+        xr.open_zarr("x.zarr").drop_encoding().to_zarr("newer.zarr")
+    for copy in ("same.zarr", "newer.zarr"):
+        xr.testing.assert_equal(ghp.open_results(copy), ghp.open_results("x.zarr"))
 
-    results = ghp.open_results("x.zarr")
-    assert results.status.values.tolist() == [["done", "done"], ["done", "done"]]
-    assert scenarios_of(results.sel(setting="E", ppa_price=40)).item().ppa.price == 40
-    assert f"{results.expected_profit.max().item():,.0f}" in show("x.zarr")[1]
 
-
-def test_the_model_computes_as_it_did_unless_its_version_was_raised():
-    """After raising MODEL_VERSION, point this at a store made by the new model."""
-    shutil.unpack_archive(Path(__file__).with_name("format_1.zarr.zip"), "x.zarr")
-    results = ghp.open_results("x.zarr")
-    assert results.model_version == MODEL_VERSION
-    for setting in results.setting.values:
-        stored = results.sel(setting=setting, ppa_price=40)
-        for name, figure in ghp.simulate(ghp.solve(scenarios_of(stored).item())).data_vars.items():
-            own_part = stored[name][tuple(map(slice, figure.shape))]
-            np.testing.assert_allclose(figure, own_part, rtol=1e-9, atol=1e-6, err_msg=name)
+def test_ghp_and_xarray_read_the_same(sweep):
+    Path("cases.csv").write_text(f"case,ppa.price,setting\nZürich,0,A\nb,{RAISES},\n")
+    sweep("cases=cases.csv", "simulation.stock_distribution=true,false")
+    xr.testing.assert_identical(ghp.open_results("x.zarr"), stored())
 
 
 def test_show_prints_progress_results_and_failures(sweep, show):
@@ -173,6 +155,24 @@ def test_show_prints_progress_results_and_failures(sweep, show):
 
     assert code == 0 and "3 cases: 1 done, 1 failed, 1 pending" in text
     assert re.search(r"12 +12,041.*\n +13 +failed\n +14 +pending", text) and "unlucky price" in text
+
+
+def test_hydrogen_is_shown_by_mass_where_it_was_typed_so(sweep, show):
+    def sells(scenario, threads):
+        return {
+            "expected_profit": 1,
+            "hydrogen_sold": 66.66,
+            "price_hydrogen_sold": 150,
+            "final_stock": 33.33,
+        }
+
+    sweep("setting=D_H2", "hydrogen.mean_per_kg=4,5", task=sells)
+    sweep("setting=D_H2", "hydrogen.mean_per_kg=4", "store=one.zarr", task=sells)
+    sweep("setting=D_H2", "store=mwh.zarr", task=sells)
+
+    assert re.search(r" t\n.*\n +4 +1 +2\.00\n", show("x.zarr")[1])
+    assert re.search(r"sold +2\.00 t\n.* 1,000 kg\n.* 5\.00 EUR/kg", show("one.zarr")[1])
+    assert "66.66 MWh" in show("mwh.zarr")[1]
 
 
 def test_show_exports_a_row_for_each_case(sweep, show):

@@ -85,6 +85,7 @@ class ChunkedArray:
         self.is_text = self.dtype == object
         self.blank = "" if self.is_text else np.nan if self.dtype.kind == "f" else 0
         self.lost: set[int] = set()  # chunks that were asked for, and are missing or unreadable
+        self.torn: set[int] = set()  # the unreadable ones
         self._seen: set[int] = set()
 
     def read(self, cells: Cells | None = None) -> Array:
@@ -117,6 +118,8 @@ class ChunkedArray:
         if chunk in self._seen:
             raise self.folder.damaged(f"{self.key(chunk)} was lost while it was being read")
         self.lost.add(chunk)
+        if content is not None:
+            self.torn.add(chunk)
         return self.blank_block()
 
     def save(self, chunk: int, block: Array) -> None:
