@@ -55,17 +55,21 @@ class Store:
     def __init__(self, place: Path | Folder) -> None:
         self.folder = LocalFolder(place) if isinstance(place, Path) else place
         self.path, self.metadata = self.folder.path, Metadata(self.folder)
-        self.attrs = self.metadata[".zattrs"]
+        private, own = self.metadata[f"{PRIVATE}/.zattrs"], self.metadata.get(".zattrs") or {}
+        # xarray drops the root's attributes when a user adds a variable, so they have a spare copy.
+        self.attrs: dict[str, Any] = private.get("attributes", {}) | own
+        self.metadata.is_whole &= self.attrs == own
         if "format_version" in self.attrs:
             check_format(self.attrs, self.path)
         try:
-            self._read_layout(self.metadata[f"{PRIVATE}/.zattrs"])
+            self._read_layout(private)
         except (KeyError, TypeError, json.JSONDecodeError) as error:
             raise self.folder.damaged(f"its metadata cannot be read ({error!r})") from None
 
     def _read_layout(self, private: Mapping[str, Any]) -> None:
         self.metadata.get(".zgroup")  # to learn whether it is lost
         self._axes: list[dict[str, Any]] = private["axes"]
+        self.model_version: int = self.attrs["model_version"]
         self.codec = ScenarioCodec(self.attrs["config"])
         self.sizes: dict[str, int] = private["sizes"]
         self.fixed: dict[str, Any] = json.loads(private["fixed"])

@@ -20,7 +20,14 @@ from ghp.store.cases import DONE
 from ghp.store.coordinates import coordinates_of
 from ghp.store.disk.chunks import ChunkedArray, Chunking, fitted, layout_of
 from ghp.store.disk.folders import LocalFolder
-from ghp.store.layout import FORMAT_VERSION, PRIVATE, TEXT_VARIABLES, checksum_arrays, record_array
+from ghp.store.layout import (
+    ATTRIBUTES,
+    FORMAT_VERSION,
+    PRIVATE,
+    TEXT_VARIABLES,
+    checksum_arrays,
+    record_array,
+)
 
 if TYPE_CHECKING:
     from ghp.files.record import Record
@@ -45,7 +52,7 @@ class Contents:
 def build_store(path: Path, contents: Contents, attrs: Mapping[str, Any], fixed: Mapping[str, Any]) -> Store:
     """The store is not yet consolidated, and not yet synced to the disk."""
     draft = _Draft(LocalFolder(path, durable=False), contents.source)
-    draft.add_group("", {**attrs, "format_version": FORMAT_VERSION})
+    draft.add_group("", attrs := {**attrs, "format_version": FORMAT_VERSION})
     draft.add_group(
         f"{PRIVATE}/",
         {
@@ -54,6 +61,7 @@ def build_store(path: Path, contents: Contents, attrs: Mapping[str, Any], fixed:
             "sizes": contents.sizes,
             "fixed": json.dumps(fixed),
             "records": list(contents.records),
+            "attributes": {name: attrs[name] for name in ATTRIBUTES if name in attrs},
         },
     )
     for digest, record in contents.records.items():

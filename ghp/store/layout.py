@@ -12,6 +12,10 @@ FORMAT_VERSION = 1
 PRIVATE = "_sweep"
 CHECKSUM = f"{PRIVATE}/checksum"
 
+ATTRIBUTES = (
+    *("format_version", "ghp_version", "model_version", "command", "history", "config"),
+    *("experiment", "description", "design", "design_seed", "intervals"),
+)
 TEXT_VARIABLES = {
     "status": Variable("1", "Status: pending, done or failed"),
     "error": Variable("1", "Why the case failed"),

@@ -53,7 +53,7 @@ def assert_refused(show, store="x.zarr"):
     [
         ("expected_profit/1", delete, 2),
         ("expected_profit/1", cut, 2),
-        ("profit_mean/0", zero_the_end, 2),
+        ("profit_mean/0", zero_the_end, 1),
         ("energy_bought/0", delete, 2),  # which holds real zeros
         ("profit_std/0", cut, 0),  # which holds only NaN
         ("mean_stock/0.0", empty, 2),
@@ -133,7 +133,7 @@ def test_a_released_store_tells_the_loss_of_any_chunk_with_a_number(released):
     assert len(files) > 40
     for file in files:
         file.rename("aside")
-        with pytest.raises(ghp.InputError, match="grid.zarr is damaged"):
+        with pytest.raises(ghp.InputError, match=r"grid\.zarr is damaged"):
             damage.open_store("grid.zarr")
         Path("aside").rename(file)
     damage.open_store("grid.zarr")

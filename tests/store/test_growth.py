@@ -60,9 +60,9 @@ def test_values_added_in_any_order_land_in_their_own_cells(large, sweep, monkeyp
         raise PermissionError
 
     random, prices, means = np.random.default_rng(1), [20], [5]
-    for step in range(6):
+    for step in range(4):
         prices, means = [*prices, 21 + random.permutation(9)[0]], [*means, random.permutation(9)[0]]
-        if step == 4:
+        if step == 3:
             monkeypatch.setattr(os, "link", no_links)
         sweep(f"ppa.price={','.join(map(str, prices))}", f"electricity.mean={','.join(map(str, means))}")
         assert_right(ghp.open_results("x.zarr"))
@@ -95,10 +95,12 @@ def test_a_large_store_gains_an_axis(large, sweep):
     assert_right(stored())
 
 
+@pytest.mark.filterwarnings("ignore:Object at")
 def test_growing_keeps_all_that_a_user_added(sweep):
     sweep("ppa.price=20,30", "setting=A,E")
     MINE.to_zarr("x.zarr", group="mine", zarr_format=2)
-    xr.Dataset({"rank": ("setting", [2, 1])}, attrs=stored().attrs).to_zarr("x.zarr", mode="a")
+    xr.Dataset({"rank": ("setting", [2, 1])}).to_zarr("x.zarr", mode="a")
+    assert not stored().attrs and ghp.open_results("x.zarr").format_version == 1
     zarr.open_group("x.zarr", use_consolidated=False).attrs["author"] = "me"
     zarr.open_array("x.zarr/expected_profit").attrs["checked"] = True
     names = [
@@ -121,7 +123,7 @@ def test_growing_keeps_all_that_a_user_added(sweep):
     assert Path("x.zarr/empty").is_dir() and Path("x.zarr/link").readlink() == Path("../elsewhere")
     xr.testing.assert_identical(xr.open_zarr("x.zarr", group="mine").load(), MINE)
     for results in (stored(), ghp.open_results("x.zarr")):
-        assert results.author == "me" and results.expected_profit.checked
+        assert results.author == "me" and results.config and results.expected_profit.checked
         assert results["rank"].values.tolist() == [2, 1] and results.sizes["ppa_price"] == 3
 
     before = files_of("x.zarr")

@@ -23,7 +23,7 @@ HOURLY = ("model=hourly", "site=example", "setting=D_H2", "grid.hydrogen_levels=
 def tiny(monkeypatch, sweep):
     monkeypatch.setitem(solving.PLUGS, "tiny", "tests.store.tiny_model")
     monkeypatch.setitem(model_keys.FOREIGN_KEYS, "tiny", model_keys.FOREIGN_KEYS["daily"])
-    return lambda *overrides: sweep("model=tiny", *overrides, task=None)
+    return lambda *overrides: sweep("model=tiny", "simulation.replications=5", *overrides, task=None)
 
 
 @pytest.fixture
@@ -40,53 +40,47 @@ def forget_records(monkeypatch):
 
 
 def test_a_new_model_is_swept_stored_and_shown_with_its_own_figures(tiny, show, monkeypatch):
-    assert tiny("ppa.price=10,50").code == 0
+    assert tiny("electricity.mean=10,50").code == 0
+    assert re.search(r"Water used +8\.75 m3", tiny("electricity.mean=35", "store=one.zarr").out)
     monkeypatch.delitem(solving.PLUGS, "tiny")
 
     results = stored()
     assert results.water_used.values.tolist() == [2.5, 12.5] and results.water_used.units == "m3"
-    assert results.water_by_season.dims == ("ppa_price", "season") and "mean_stock" not in results
+    assert results.water_by_season.dims == ("electricity_mean", "season") and "mean_stock" not in results
     code, text = show("x.zarr", "--csv", "out.csv")
     assert code == 0 and "Water used" in text and re.search(r"50 +350 +12\.50", text)
     assert pd.read_csv("out.csv").water_used.tolist() == [2.5, 12.5]
-    assert re.search(r"Water used +8\.75 m3", tiny_alone(tiny, monkeypatch))
-
-
-def tiny_alone(tiny, monkeypatch):
-    monkeypatch.setitem(solving.PLUGS, "tiny", "tests.store.tiny_model")
-    return tiny("store=one.zarr").out
 
 
 def test_a_store_gains_a_second_model_and_each_keeps_its_own_figures(tiny):
-    tiny("ppa.price=10,50")
-    assert (
-        "2 reused"
-        in tiny("ppa.price=10,50", "model=tiny,daily", "setting=A", "simulation.replications=2000").err
-    )
-    tiny("ppa.price=10,50", "model=tiny,daily", "store=whole.zarr")
+    tiny("electricity.mean=10,50")
+    assert "2 reused" in tiny("electricity.mean=10,50", "model=tiny,daily").err
+    tiny("electricity.mean=10,50", "model=tiny,daily", "store=whole.zarr")
 
-    results = ghp.open_results("x.zarr").transpose("model", "ppa_price", ...)
+    results = ghp.open_results("x.zarr").transpose("model", "electricity_mean", ...)
     np.testing.assert_array_equal(results.water_used, [[2.5, 12.5], [np.nan] * 2])
-    assert results.mean_stock.notnull().all(["ppa_price", "day"]).values.tolist() == [False, True]
-    xr.testing.assert_equal(results, ghp.open_results("whole.zarr").transpose("model", "ppa_price", ...))
+    assert results.mean_stock.notnull().all(["electricity_mean", "day"]).values.tolist() == [False, True]
+    xr.testing.assert_equal(
+        results, ghp.open_results("whole.zarr").transpose("model", "electricity_mean", ...)
+    )
 
 
 def test_warnings_stay_with_their_cases_and_are_said_once(tiny, show):
-    tiny("ppa.price=10,200")
-    tiny("ppa.price=5,10,200,300")
+    tiny("electricity.mean=10,200")
+    tiny("electricity.mean=5,10,200,300")
 
     results = ghp.open_results("x.zarr")
-    said = "ppa.price is over 100. Type less."
+    said = "electricity.mean is over 100. Type less."
     assert [said in lines for lines in results.warnings.values] == [False, False, True, True]
     assert f"{said} (In 2 of 4 cases.)" in warnings_of(results)
-    assert said in warnings_of(results.sel(ppa_price=200))
-    assert not warnings_of(results.sel(ppa_price=10))
+    assert said in warnings_of(results.sel(electricity_mean=200))
+    assert not warnings_of(results.sel(electricity_mean=10))
     assert show("x.zarr")[1].count(said) == 1
 
 
 def test_a_store_without_warnings_gets_those_of_its_model(tiny):
-    tiny("ppa.price=10,200")
-    assert "ppa.price is over 100. Type less. (In 1 of 2 cases.)" in warnings_of(
+    tiny("electricity.mean=10,200")
+    assert "electricity.mean is over 100. Type less. (In 1 of 2 cases.)" in warnings_of(
         stored().drop_vars("warnings")
     )
 

@@ -136,7 +136,7 @@ def test_failures_in_python_are_a_warning(monkeypatch):
 
 def test_xarray_writes_a_store_again_as_the_docs_say_and_ghp_reads_the_copy(sweep):
     sweep("ppa.price=20,30", "setting=A,E")
-    xr.open_zarr("x.zarr").to_zarr("same.zarr", zarr_format=2)
+    xr.open_zarr("x.zarr").drop_encoding().to_zarr("same.zarr", zarr_format=2)
     with warnings.catch_warnings(action="ignore"):
         xr.open_zarr("x.zarr").drop_encoding().to_zarr("newer.zarr")
     for copy in ("same.zarr", "newer.zarr"):

@@ -1,4 +1,4 @@
-"""A model that earns its PPA price once a day, and has figures that no other model has."""
+"""A model that earns the mean electricity price once a day, and has figures that no other model has."""
 
 import numpy as np
 
@@ -14,14 +14,14 @@ VARIABLES = {
 
 class TinyPolicy(Policy):
     def simulate(self):
-        water = self.scenario.ppa.price / 4
+        water = self.scenario.electricity.mean / 4
         return {"water_used": water, "water_by_season": np.full(4, water / 4)}
 
 
 def assess(scenario):
-    warnings = ("ppa.price is over 100. Type less.",) if scenario.ppa.price > 100 else ()
+    warnings = ("electricity.mean is over 100. Type less.",) if scenario.electricity.mean > 100 else ()
     return Assessment(warnings, 1e-3, {}, VARIABLES, {"season": 4})
 
 
 def solve(scenario, threads):
-    return TinyPolicy(scenario, scenario.ppa.price * scenario.horizon.days)
+    return TinyPolicy(scenario, scenario.electricity.mean * scenario.horizon.days)

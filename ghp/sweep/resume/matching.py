@@ -132,9 +132,9 @@ def _compare(
 
 
 def _check_kinship(plan: Plan, store: Store) -> None:
-    if store.attrs["model_version"] != MODEL_VERSION:
+    if store.model_version != MODEL_VERSION:
         raise MismatchError(
-            f"{store.path} was computed by model version {store.attrs['model_version']} "
+            f"{store.path} was computed by model version {store.model_version} "
             f"(ghp {store.attrs['ghp_version']}), but this ghp has model version {MODEL_VERSION}, "
             "which computes differently."
         )

@@ -183,7 +183,7 @@ def _loans(plan: Plan, paths: Sequence[Path]) -> list[Loan]:
     for path in filter(is_store, paths):
         with suppress(InputError):
             store = Store(path)
-            if store.attrs["model_version"] == MODEL_VERSION and math.prod(store.shape) <= _MOST_SEARCHED:
+            if store.model_version == MODEL_VERSION and math.prod(store.shape) <= _MOST_SEARCHED:
                 done = np.flatnonzero(examine(store, thorough=True).status == DONE)
                 problems = (problem_id(store.codec.decode(text)) for text in store.read("scenario", done))
                 solved = zip(problems, done.tolist(), strict=True)
