@@ -37,9 +37,9 @@ def main(argv: Sequence[str]) -> int:
 
 
 def page_beside(store: str | Path) -> Path:
-    """Beside a folder or a zip file, and in the current folder for a URL."""
+    """For a URL, in the current folder."""
     from ghp.store.disk.folders import local_stand_in
 
-    place = local_stand_in(store).expanduser()
-    place = place.resolve() if place.name in ("", "..") else place
-    return place.with_name(f"{place.name.removesuffix('.zarr')}.html")
+    folder = local_stand_in(store).expanduser()
+    folder = folder.resolve() if folder.name in ("", "..") else folder
+    return folder.with_name(f"{folder.name.removesuffix('.zarr')}.html")

@@ -10,12 +10,14 @@ import xarray as xr
 import ghp
 from ghp.cli.sweep_help import default_values
 from ghp.files.csv_export import write_csv
+from ghp.models.hourly.variables import hourly_variables
 from ghp.models.variables import VARIABLES
 from ghp.scenario.config_files import ConfigFolders
 from ghp.scenario.schema import KEYS
 from ghp.store import arrays as store
 from ghp.store.damage import open_store
 from ghp.store.disk import chunks
+from ghp.store.layout import TEXT_VARIABLES
 from ghp.sweep import api, case_dims, scenarios_of
 from ghp.sweep.plan.run_keys import RUN_KEYS
 from tests.sweep.helpers import ROOT, TINY, files_of, stored
@@ -228,7 +230,7 @@ def test_the_docs_list_each_variable_as_it_is_stored():
     listed = {name: row for name, row in documented("store.md").items() if len(row) == 3}
     assert listed == {
         name: [about.units.removeprefix("1"), ", ".join(about.dims), about.long_name]
-        for name, about in (store.TEXT_VARIABLES | VARIABLES).items()
+        for name, about in (TEXT_VARIABLES | VARIABLES | hourly_variables(True)).items()
     }
 
 
