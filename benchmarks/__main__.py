@@ -4,7 +4,7 @@ import os
 import sys
 from importlib.util import find_spec
 
-from benchmarks import peers, solver, sweep_scale
+from benchmarks import backtest, peers, solver, sweep_scale
 
 PARTS = {
     "kernels": solver.kernels,
@@ -13,6 +13,7 @@ PARTS = {
     "start": solver.start_up,
     "quantecon": peers.quantecon,
     "enumeration": peers.enumeration,
+    "backtest": backtest.rows,
     "sweep": sweep_scale.rows,
 }
 

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import hashlib
-import os
+import math
 import sys
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ghp.cli.console import DONE, Parser
 from ghp.cli.file_options import add_file_options, input_paths, overrides_of, paths_of, read_files
 from ghp.cli.hydrogen_price import add_hydrogen_price, hydrogen_price_of
-from ghp.errors import InputError
+from ghp.cli.ledger_export import aligned, drafts_for, require_writable, with_units
+from ghp.files.choices import day_of
 from ghp.files.csv_export import write_csv
+from ghp.units import KG_PER_MWH
 from ghp.wording import counted
 
 if TYPE_CHECKING:
@@ -27,7 +31,9 @@ def main(argv: Sequence[str]) -> int:
         "ghp backtest",
         "Replay the optimal policy on real prices and production, beside the farm without storage,\n"
         "a rolling plan and perfect foresight.",
-        "example:\n  ghp backtest site=my_site.yaml setting=D_H2 --prices prices.csv --wind wind.csv",
+        "examples:\n  ghp backtest site=my_site.yaml setting=D_H2 --prices prices.csv --wind wind.csv\n"
+        "  ghp backtest model=hourly site=my_site.yaml record.years=2023 setting=D_H2 \\\n"
+        "      --prices prices.csv --wind wind.csv --start 2024",
     )
     add_hydrogen_price(parser, "a constant price for market sales, instead of --hydrogen-prices")
     parser.add_argument(
@@ -35,7 +41,7 @@ def main(argv: Sequence[str]) -> int:
         type=int,
         default=0,
         metavar="DAYS",
-        help="repeat the last value over gaps up to this long",
+        help="repeat the last known day over gaps up to this long",
     )
     parser.add_argument(
         "--output", metavar="FOLDER", help="for the ledger and the plot (default: a new one in outputs/)"
@@ -48,14 +54,17 @@ def main(argv: Sequence[str]) -> int:
         parser.error("a backtest needs --prices FILE, and --wind FILE or --production FILE")
     if constant is not None and paths_of(asked, "hydrogen_prices"):
         parser.error("give --hydrogen-prices FILE or a constant hydrogen price, not both")
-    _require_writable(
-        Path(asked.output or "outputs").expanduser(), input_paths(asked) if asked.output else []
+    require_writable(
+        Path(asked.output or "outputs").expanduser(), _WRITTEN, input_paths(asked) if asked.output else []
     )
 
+    from ghp.models.solving import model_of
     from ghp.scenario.compose import load_scenario
 
-    load_scenario(*overrides, config_dir=asked.config_dir)  # A bad override need not wait for the files.
-    files = read_files(asked)
+    plan = load_scenario(
+        *overrides, config_dir=asked.config_dir
+    )  # A bad override need not wait for the files.
+    files = read_files(_with_margin(asked) if model_of(plan).steps_per_day(plan) > 1 else asked)
     print(files.report, file=sys.stderr)
     if (curve := files.power_curve) is not None:
         overrides += [f"turbine.curve_ms={curve.index.tolist()}", f"turbine.curve_mw={curve.tolist()}"]
@@ -68,38 +77,46 @@ def main(argv: Sequence[str]) -> int:
         prices=files.prices,
         wind=files.wind,
         production=files.production,
+        solar=files.solar,
         hydrogen_prices=constant if files.hydrogen_prices is None else files.hydrogen_prices,
         start=asked.start,
         end=asked.end,
         fill_gaps=asked.fill_gaps,
         config_dir=asked.config_dir,
     )
+    if result.attrs["series"]:
+        print(result.attrs["series"], file=sys.stderr)
     folder = Path(asked.output).expanduser() if asked.output else _default_folder(result)
     summary = "\n".join([*_table(result), "", *_verdict(result)])
     try:
-        _write(result, folder)
+        with drafts_for(folder) as drafts:
+            _write(result, drafts)
     finally:
         print(summary)
     print(f"\nWrote {', '.join(_WRITTEN)} in {folder}")
     return DONE
 
 
-def _require_writable(folder: Path, inputs: Sequence[str]) -> None:
-    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise InputError(f"{existing} is not a folder that can be written to. Name another with --output.")
-    written = {(folder / name).resolve() for name in _WRITTEN}
-    for path in inputs:
-        if Path(path).expanduser().resolve() in written:
-            raise InputError(f"the output would replace {path}. Name another folder with --output.")
+def _with_margin(asked: Namespace) -> Namespace:
+    """Read a day more at each end, from which another clock takes its first or last hours."""
+
+    def moved(bound: str | None, option: str, days: int) -> date | None:
+        day = day_of(bound, option, last=days > 0)
+        return day + timedelta(days) if day and date.min < day < date.max else day
+
+    return Namespace(
+        **vars(asked) | {"start": moved(asked.start, "--start", -1), "end": moved(asked.end, "--end", 1)}
+    )
 
 
 def _default_folder(result: xr.Dataset) -> Path:
     """Named by the scenario and the history, so that no other backtest is replaced."""
+    from ghp.history.scores import times_of
+
     digest = hashlib.blake2b(result.attrs["scenario"].encode(), digest_size=4)
     for name in ("electricity_price", "hydrogen_price", "energy_produced"):
         digest.update(result[name].to_numpy().tobytes())
-    dates = result.indexes["date"]
+    dates = times_of(result)
     return Path("outputs", f"backtest_{dates[0]:%Y-%m-%d}_{dates[-1]:%Y-%m-%d}_{digest.hexdigest()}")
 
 
@@ -111,29 +128,57 @@ def _rows(result: xr.Dataset) -> dict[str, xr.DataArray]:
     }
     if result.attrs["horizon_end"] == "ongoing":
         rows["Change in stock"] = result["stock_credit"]
-    return rows | {"Total": result["total_profit"], "Gain over no storage": result["gain"]}
+    expected = result["expected_profit"] - result["expected_gain"].where(
+        result["strategy"] == "no_storage", 0
+    )
+    return rows | {
+        "Total": result["total_profit"],
+        "Expected": expected.where(result["strategy"].isin(["policy", "no_storage"])),
+        "Gain over no storage": result["gain"],
+    }
 
 
 def _table(result: xr.Dataset) -> Iterator[str]:
     from ghp.history.scores import STRATEGY_LABELS
 
     lines = [["Profit (EUR)", *(STRATEGY_LABELS[name] for name in result["strategy"].to_numpy())]]
-    lines += [[label, *(f"{round(eur):,}" for eur in row.to_numpy())] for label, row in _rows(result).items()]
+    lines += [
+        [label, *("" if math.isnan(eur) else f"{round(eur):,}" for eur in row.to_numpy())]
+        for label, row in _rows(result).items()
+    ]
     if result["share_captured"].notnull().all():
         lines.append(
             ["Share of attainable gain", *(f"{share:.1%}" for share in result["share_captured"].to_numpy())]
         )
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for label, *cells in lines:
-        yield "   ".join([label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
+    return aligned(lines)
 
 
 def _verdict(result: xr.Dataset) -> Iterator[str]:
-    dates, sales = result.indexes["date"], result.attrs["hydrogen_sales"]
-    filled = f", {int(result['filled'].sum()):,} of them filled in" if result["filled"].any() else ""
-    yield f"Replayed {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}: {counted(len(dates), 'day')}{filled}."
+    from ghp.history.scores import times_of
+
+    times, sales, days = times_of(result), result.attrs["hydrogen_sales"], int(result["days"].sum())
+    filled = times[result["filled"].to_numpy()].normalize().nunique()
+    clock = f" on {result.attrs['clock']}" if result.attrs["clock"] else ""
+    gaps = f", {filled:,} of them with values filled in" if filled else ""
+    yield f"Replayed {times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}{clock}: {counted(days, 'day')}{gaps}."
+    if basis := result.attrs["sample"]:
+        known = int(result["days_in_sample"])
+        amount, kind = (
+            ("None", "out of")
+            if not known
+            else ("All", "in")
+            if known == days
+            else (f"{known:,}", "partly in")
+        )
+        yield f"{amount} of these days lie in {basis}: the test is {kind} sample."
+    yield (
+        f"The policy expected {round(float(result['expected_profit'])):,} EUR and earned "
+        f"{round(float(result['total_profit'].sel(strategy='policy'))):,}; it expected a gain of "
+        f"{round(float(result['expected_gain'])):,} and gained "
+        f"{round(float(result['gain'].sel(strategy='policy'))):,}."
+    )
     share = result["share_captured"].sel(strategy="policy")
-    storage = "storage and its offtake contract" if sales == "offtake" else "storage"
+    storage = "storage and its offtake contract" if sales in ("offtake", "both") else "storage"
     if share.isnull():
         yield f"Even with perfect foresight, {storage} would add nothing, so there is no share to give."
     else:
@@ -142,13 +187,17 @@ def _verdict(result: xr.Dataset) -> Iterator[str]:
         yield f"Perfect foresight gains {timing:,.0f} EUR even without storage, by timing the PPA."
     if result.attrs["horizon_end"] == "ongoing":
         price = float(result["closing_stock_price"])
-        yield f"The plant goes on, and a change in stock counts at {price:,.2f} EUR/MWh."
+        unit = result.attrs["hydrogen_unit"]
+        price /= KG_PER_MWH if unit == "kg" else 1
+        yield f"The plant goes on, and a change in stock counts at {price:,.2f} EUR/{unit}."
     else:
         yield "Each strategy knew the last day, after which stock is worth nothing (horizon.end=stop)."
+    yield from result.attrs["notes"].splitlines()
 
 
 def _write(result: xr.Dataset, folder: Path) -> None:
-    from ghp.history.scores import STRATEGY_LABELS
+    from ghp.files.times.clocks import zone_of
+    from ghp.history.scores import STRATEGY_LABELS, times_of
     from ghp.report.real_data.backtest import plot_backtest
 
     profit, ledger, yardsticks, *plots, scenario = (folder / name for name in _WRITTEN)
@@ -159,23 +208,22 @@ def _write(result: xr.Dataset, folder: Path) -> None:
         ([label, *row.to_numpy().tolist()] for label, row in rows.items()),
     )
 
-    days = result.drop_dims("year")[[name for name in result if "date" in result[name].dims]]
-    table = days.to_dataframe(["strategy", "date"]).reset_index().astype({"filled": int})
-    table["date"] = table["date"].dt.date
-    table.columns = [_heading(name, days[name].attrs.get("units", "1")) for name in table.columns]
+    dim = str(times_of(result).name)
+    table = (
+        result[[name for name in result if dim in result[name].dims]]
+        .to_dataframe(["strategy", dim])
+        .reset_index()
+    )
+    if dim == "date":
+        table[dim] = table[dim].dt.date
+    elif result.attrs["clock"]:
+        table[dim] = table[dim].dt.tz_localize(zone_of(result.attrs["clock"]))
+    table = with_units(table, result.attrs["hydrogen_unit"])
     own = table["strategy"] == "policy"
     for path, part in ((ledger, table[own].drop(columns="strategy")), (yardsticks, table[~own])):
         write_csv(path, list(part.columns), part.itertuples(index=False))
 
+    scenario.write_text(result.attrs["scenario"] + "\n", encoding="utf-8")
     figure = plot_backtest(result)
-    try:
-        scenario.write_text(result.attrs["scenario"] + "\n", encoding="utf-8")
-        for path in plots:
-            figure.savefig(path, dpi=150)
-    except OSError as error:
-        raise InputError(f"{error.filename or folder} cannot be written: {error.strerror}.") from None
-
-
-def _heading(name: str, units: str) -> str:
-    """Such as stock_mwh and electricity_price_eur_per_mwh."""
-    return name if units == "1" else f"{name}_{units.lower().replace('/', '_per_')}"
+    for path in plots:
+        figure.savefig(path, dpi=150)

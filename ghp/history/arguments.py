@@ -56,10 +56,7 @@ def _at_fitted_site(
         )
     if config_dir is not None:
         raise InputError("with config_dir, save the site and name it as 'site=FILE.yaml'.")
-    fit = {name: {"first_day": days.index[0], "last_day": days.index[-1]} for name, days in site.days.items()}
-    if "wind" in fit:
-        fit.pop("production", None)  # It follows from the wind.
-    return site.scenario(*overrides), fit
+    return site.scenario(*overrides), dict(site.fit)
 
 
 def number(value: object, name: str, unit: str, least: float = -math.inf) -> float:
@@ -72,15 +69,33 @@ def number(value: object, name: str, unit: str, least: float = -math.inf) -> flo
 
 def sells_on_market(scenario: Scenario, hydrogen_price: object) -> bool:
     """Warns of a hydrogen price that was given in vain."""
-    if not (on_market := scenario.hydrogen.sales == "market") and hydrogen_price is not None:
+    if not (on_market := scenario.hydrogen.on_market) and hydrogen_price is not None:
         warn(f"the hydrogen price has no effect, since hydrogen.sales is {scenario.hydrogen.sales}.")
     return on_market
 
 
+def check_solar(scenario: Scenario, option: str, *, is_given: bool, is_needed: bool) -> None:
+    """A meter's production may include the park's. The wind's cannot."""
+    park = scenario.solar.mw
+    if is_given and not park:
+        raise InputError(
+            f"{option} gives a solar park's output, but solar.mw is 0. Set it to the park's rating."
+        )
+    if park and not is_given:
+        lack = f"solar.mw is {park:g}, but the park's output is not given"
+        if is_needed:
+            raise InputError(f"{lack}. Give it with {option}, or set solar.mw=0.")
+        warn(f"{lack}, so the production is taken to include it. If it does not, give it with {option}.")
+
+
 def warn_above_rating(scenario: Scenario, days: RealDays) -> None:
-    production_mwh, most = days.production_mwh.sum(axis=1).max(), HOURS_PER_DAY * scenario.turbine.farm_mw
+    production_mwh, most = (
+        days.production_mwh.max(),
+        days.step_hours * (scenario.turbine.farm_mw + scenario.solar.mw),
+    )
     if production_mwh > _MOST_ABOVE_RATING * most:
+        span = {HOURS_PER_DAY: "a day", 1.0: "an hour"}.get(days.step_hours, "a step")
         warn(
-            f"a day's production of {production_mwh:,.1f} MWh is more than the {most:,.1f} that the "
+            f"{span}'s production of {production_mwh:,.1f} MWh is more than the {most:,.1f} that the "
             "farm's rating allows. It counts in full, but check its unit, turbine.count and turbine.rated_mw."
         )

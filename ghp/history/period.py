@@ -1,19 +1,84 @@
 """The days that a backtest replays, each with a value of every series."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ghp.errors import InputError, warn
 from ghp.files.choices import day_of
+from ghp.files.series.days import daily_prices, daily_production
+from ghp.files.series.whole_days import whole_days
+from ghp.models.arrays import Bools, Floats
+from ghp.models.real_days.replay import RealDays
+from ghp.models.solving import model_of
+from ghp.scenario.schema import Scenario
+from ghp.units import HOURS_PER_DAY
 from ghp.wording import counted
 
-_SERIES = ("prices", "wind", "production", "hydrogen_prices")
+Bounds = tuple[date | None, date | None]
+
+_PRICE, _HYDROGEN_PRICE = "electricity price", "hydrogen price"
+_WHOLE_DAY = "whole day of prices and production"
+_FITTED = ("prices", "wind", "production", "hydrogen_prices")
 
 
-def align(
+@dataclass(frozen=True, eq=False)
+class Period:
+    days: RealDays
+    filled: Bools  # [day, step]
+    clock: str | None = None
+    notes: tuple[str, ...] = ()  # how the series came onto that clock
+
+
+def period_of(
+    series: Mapping[str, pd.Series],
+    hydrogen: pd.Series | float,
+    steps: int,
+    clock: str | None,
+    bounds: Bounds,
+    fill_gaps: int,
+) -> Period:
+    """Days of `steps` each, from the prices and any number of outputs in MW, by name."""
+    by_day = (
+        {_HYDROGEN_PRICE: daily_prices(hydrogen, "hydrogen_prices")}
+        if isinstance(hydrogen, pd.Series)
+        else {}
+    )
+    outputs = [name for name in series if name != "prices"]
+
+    def real_days(table: pd.DataFrame, prices: Floats, production_mwh: Floats) -> RealDays:
+        hydrogen_prices = np.full(len(table), table.get(_HYDROGEN_PRICE, hydrogen), dtype=float)
+        return RealDays(table.index[0].date(), prices, production_mwh, hydrogen_prices, HOURS_PER_DAY / steps)
+
+    if steps == 1:
+        own = {_PRICE: daily_prices(series["prices"])} | {
+            name: daily_production(series[name]) for name in outputs
+        }
+        table = _align(own | by_day, *bounds, fill_gaps)
+        days = real_days(
+            table, table[[_PRICE]].to_numpy(), table[outputs].to_numpy().sum(axis=1, keepdims=True)
+        )
+        return Period(days, table[["filled"]].to_numpy())
+
+    whole = whole_days(series, clock=clock, step_minutes=HOURS_PER_DAY * 60 // steps)
+    for message in whole.warnings:
+        warn(message)
+    row_of_date = pd.Series(np.arange(len(whole.dates)), pd.DatetimeIndex(whole.dates).as_unit("ns"))
+    table = _align({_WHOLE_DAY: row_of_date} | by_day, *bounds, fill_gaps)
+    rows = table[_WHOLE_DAY].to_numpy()
+    # A turbine that stands still draws a little, which the models leave out.
+    output_mw = np.sum([whole.values[name][rows].clip(min=0) for name in outputs], axis=0)
+    days = real_days(table, whole.values["prices"][rows], output_mw * (HOURS_PER_DAY / steps))
+    return Period(
+        days, whole.filled[rows] | table[["filled"]].to_numpy(), whole.clock, whole.notes[: len(series)]
+    )
+
+
+def _align(
     series: Mapping[str, pd.Series], start: date | None, end: date | None, fill_gaps: int
 ) -> pd.DataFrame:
     """A column for each daily series, and `filled`, from `start` to `end` or over the days that all share.
@@ -65,10 +130,25 @@ def _period(series: Mapping[str, pd.Series], start: date | None, end: date | Non
     return pd.date_range(start or first, end or last, name="date", unit="ns")
 
 
-def warn_of_overlap(fit: Mapping[str, Any], first: date, last: date) -> None:
-    """`fit` is the site's record of the period on which each series was fitted."""
-    overlaps = []
-    for name in (name for name in _SERIES if name in fit):
+class Sample(NamedTuple):
+    """What the policy was made from, in words, and how many of the days replayed lie in it."""
+
+    name: str  # empty where that is not known
+    days: int
+
+
+def sample_of(scenario: Scenario, fit: Mapping[str, Any], days: RealDays) -> Sample:
+    """Warns where the policy knows the days, from its record or from the periods of the site's `fit`."""
+    dates, record = days.dates, model_of(scenario).record_dates(scenario)
+    in_record = np.isin(dates, record)
+    if in_record.any():
+        warn(
+            f"{in_record.sum():,} of the {counted(len(days), 'day')} replayed lie in the policy's record, "
+            "so it may look better than it is. For a fair test, choose other years with record.years."
+        )
+    in_fit, overlaps = np.zeros(len(days), dtype=bool), []
+    first, last = dates[0].item(), dates[-1].item()
+    for name in (name for name in (["hydrogen_prices"] if len(record) else _FITTED) if name in fit):
         if not isinstance(fit[name], Mapping):
             raise InputError(f"the site's fit.{name} is {fit[name]!r}, but must hold first_day and last_day.")
         since, until = (
@@ -77,9 +157,13 @@ def warn_of_overlap(fit: Mapping[str, Any], first: date, last: date) -> None:
         )
         if since and until and since <= last and first <= until:
             overlaps.append(f"{name.replace('_', ' ')} from {since} to {until}")
+            in_fit |= (dates >= np.datetime64(since)) & (dates <= np.datetime64(until))
     if overlaps:
         warn(
             f"the site was fitted on {' and '.join(overlaps)}, which overlaps the replay "
             f"({first} to {last}). The policy thus knows something of these days, and may look better "
             "than it is. Fit on earlier days for a fair test."
         )
+    if len(record):
+        return Sample(f"the policy's record ({record[0]} to {record[-1]})", int(in_record.sum()))
+    return Sample("the site's fit" if fit.keys() & _FITTED else "", int(in_fit.sum()))

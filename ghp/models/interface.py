@@ -7,7 +7,7 @@ from typing import Protocol
 from ghp.errors import InputError
 from ghp.models.arrays import Floats
 from ghp.models.real_days.advice import Advice, Morning
-from ghp.models.real_days.replay import RealDays, Replay
+from ghp.models.real_days.replay import Dates, RealDays, Replay
 from ghp.models.variables import Variable
 from ghp.scenario.schema import Scenario
 
@@ -82,6 +82,12 @@ class Model(Protocol):
 
     def solve(self, scenario: Scenario, threads: int) -> Policy:
         """For a scenario that `assess` has passed."""
+
+    def steps_per_day(self, scenario: Scenario) -> int:
+        """Into how many parts it needs each real day cut."""
+
+    def record_dates(self, scenario: Scenario) -> Dates:
+        """The real days from which its policy draws tomorrow, if any."""
 
     def replay(self, scenario: Scenario, days: RealDays) -> Replay:
         """The plant on these days, which take the place of `horizon.days`."""

@@ -9,6 +9,7 @@ import pytest
 import ghp.report
 from ghp.cli import main
 from tests.history.histories import MARKET, PPA, as_overrides, by_hand, plant
+from tests.history.real_hours import QUICK, overrides_of, record
 
 FILES = ["--prices", "prices.csv", "--production", "output.csv"]
 MORNING = ["--date", "2023-03-01", "--price", "-20", "--production", "15", "--stock", "0"]
@@ -107,3 +108,42 @@ def test_the_plot_ends_on_each_strategys_gain():
     gain = ghp.report.plot_backtest(result).axes[0]
     ends = {line.get_label(): line.get_ydata()[-1] for line in gain.lines}
     assert ends["Perfect foresight: 1,800 (100%)"] == pytest.approx(1800)
+
+
+def hourly_backtest(*changes):
+    days = record().loc["2032-03-26":"2032-03-30"].tz_localize("+01:00")
+    days.price.rename("price (EUR/MWh)").tz_convert("Europe/Amsterdam").to_csv("prices.csv")
+    (4.5 * days.capacity_factor).rename("production (MW)").tz_convert("UTC").to_csv("output.csv")
+    plant = overrides_of("a small steady offtake", *QUICK, *changes)
+    return main(
+        ["backtest", *plant, *FILES, "--start", "2032-03-27", "--end", "2032-03-29", "--output", "out"]
+    )
+
+
+def test_an_hourly_backtest_writes_a_ledger_by_the_hour_that_adds_up(capsys):
+    assert hourly_backtest("hydrogen.mean_per_kg=5") == 0
+    ledger, days = pd.read_csv("out/ledger.csv"), record().loc["2032-03-27":"2032-03-29"]
+    assert ledger.time.tolist() == [f"{time}+01:00" for time in days.index]
+    assert ledger.energy_produced_mwh.tolist() == pytest.approx((4.5 * days.capacity_factor).tolist())
+    assert not ledger.filled.any()
+    profit = pd.read_csv("out/profit.csv", index_col="period").policy
+    assert ledger.profit_eur.sum() == pytest.approx(profit["Total"])
+    assert ledger.profit_hydrogen_eur.sum() == pytest.approx(180 * 0.03333 * ledger.hydrogen_sold_kg.sum())
+    change = ledger.hydrogen_made_kg - ledger.hydrogen_used_kg - ledger.hydrogen_sold_kg
+    assert change.cumsum().tolist() == pytest.approx(ledger.stock_kg.tolist(), abs=1e-6)
+    printed = capsys.readouterr().out
+    assert f"expected {profit['Expected']:,.0f} EUR and earned {profit['Total']:,.0f}" in printed
+    assert "the test is out of sample" in printed
+    assert "site=example are made up" in printed
+
+
+def test_a_full_disk_leaves_the_earlier_files_as_they_were(monkeypatch, capsys):
+    def fail(*_, **__):
+        raise OSError(28, "No space left on device")
+
+    Path("out").mkdir()
+    Path("out/ledger.csv").write_text("earlier")
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", fail)
+    assert main(["backtest", *FILES, *as_overrides(), "--output", "out"]) == 2
+    assert {path.name: path.read_text() for path in Path("out").iterdir()} == {"ledger.csv": "earlier"}
+    assert "Gain over no storage" in capsys.readouterr().out

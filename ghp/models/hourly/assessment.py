@@ -31,12 +31,12 @@ _DAYS_FOR_A_YEAR = 90
 _FEWEST_IN_A_POOL = 5
 
 
-def assess(scenario: Scenario) -> Assessment:
+def assess(scenario: Scenario, first_place: int = 0) -> Assessment:
     """Raises InputError for a record that cannot serve the scenario."""
     years, seasons, simulation = chosen_years(scenario), seasons_of(scenario), scenario.simulation
     require_solar(scenario, years.record)
     slots, layout = count_slots(scenario, years.record.price.shape[1]), lay_out(scenario)
-    smallest, pool, used = _pools(seasons, min(scenario.horizon.days, PLACES))
+    smallest, pool, used = _pools(seasons, first_place, min(scenario.horizon.days, PLACES))
     kept = days_to_keep(
         scenario.horizon.days, 8 * pool * math.prod(layout.day_shape), simulation.replications > 0
     )
@@ -52,11 +52,11 @@ def assess(scenario: Scenario) -> Assessment:
 
 
 @lru_cache(maxsize=256)
-def _pools(seasons: Seasons, places: int) -> tuple[int, int, int]:
-    """The days in the smallest and the largest of the year's first pools, and in all of them."""
-    seasons.require_pools(np.arange(places))
-    sizes = seasons.sizes[:places]
-    return int(sizes.min()), int(sizes.max()), len(np.unique(np.concatenate(seasons.pools[:places])))
+def _pools(seasons: Seasons, first_place: int, days: int) -> tuple[int, int, int]:
+    """The days in the smallest and the largest of the horizon's pools, and in all of them."""
+    seasons.require_pools(places := (first_place + np.arange(days)) % PLACES)
+    sizes, used = seasons.sizes[places], np.concatenate([seasons.pools[place] for place in places])
+    return int(sizes.min()), int(sizes.max()), len(np.unique(used))
 
 
 def _seconds(scenario: Scenario, layout: Layout, slots: int, pool: int, used: int, kept: int) -> float:

@@ -11,7 +11,7 @@ from ghp.wording import counted
 _MOST_SHARE_BEYOND = 0.05
 # EUR/MWh either side of today's price: beyond what power markets allow.
 _REACH = 5000.0
-_FIRST_STRIDE, _GROWTH = 0.1, 1.08
+_FIRST_STRIDE = 0.1
 _DECIMALS = 4
 
 
@@ -47,17 +47,19 @@ def warn_if_beyond(name: str, price: float, levels: Floats) -> None:
         )
 
 
-def turning_price(acts: Callable[[float], bool], today: float, *, below: bool) -> float | None:
+def turning_price(
+    acts: Callable[[float], bool], today: float, *, below: bool, growth: float = 1.08
+) -> float | None:
     """The price nearest to today's such that `acts` holds just below it and not just above, or the reverse.
 
-    Decisions on a lattice need not be monotone in the price. So this walks away from today's price until
-    the decision differs, and then bisects. None if it never does.
+    Decisions on a lattice need not be monotone in the price. So this walks away from today's price, in
+    strides that grow, until the decision differs, and then bisects. None if it never does.
     """
     now = acts(today)
     direction = 1 if now == below else -1
     same, stride = today, _FIRST_STRIDE
     while acts(other := same + direction * stride) == now:
-        same, stride = other, stride * _GROWTH
+        same, stride = other, stride * growth
         if abs(same - today) > _REACH:
             return None
     while abs(other - same) > 0.1 ** (_DECIMALS + 1) and (middle := (same + other) / 2) not in (same, other):

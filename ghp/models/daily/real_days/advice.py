@@ -4,19 +4,21 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ghp.errors import warn
+import numpy as np
+
 from ghp.models.arrays import Floats
 from ghp.models.daily.decision import Decision, State, decide
 from ghp.models.daily.lattice.building import Lattice
 from ghp.models.daily.lattice.steps import TOLERANCE
 from ghp.models.daily.policy import solve_lattice
 from ghp.models.daily.real_days.horizon import dated_lattice, run_on_days, values_at
+from ghp.models.daily.real_days.ledger import row_of
 from ghp.models.daily.rules import electricity_flows
-from ghp.models.plant_checks import check_hydrogen_price
-from ghp.models.real_days.advice import Advice, Morning
+from ghp.models.real_days.advice import DayAdvice, Morning, amounts_of
 from ghp.models.real_days.prices import turning_price, warn_if_beyond
+from ghp.models.real_days.replay import Ledger, with_profit
+from ghp.models.solving import admit
 from ghp.scenario.schema import Scenario
-from ghp.units import KG_PER_MWH
 
 # Differences under this do not show in what is printed.
 _VISIBLE_MWH = 0.005
@@ -32,15 +34,13 @@ class _Rounded:
     owed_units: int
 
 
-def advise(scenario: Scenario, real: Morning) -> Advice:
+def advise(scenario: Scenario, real: Morning) -> DayAdvice:
     price, production_mwh = real.today.electricity_price.item(), real.today.production_mwh.item()
     on_market = scenario.hydrogen.sales == "market"
     hydrogen_price = real.today.hydrogen_price.item() if on_market else scenario.hydrogen.mean
     morning = _rounded(scenario, real)
     lattice = morning.lattice
-    if hydrogen_price != scenario.hydrogen.mean:
-        for message in check_hydrogen_price("the hydrogen price", hydrogen_price):
-            warn(message)
+    admit(lattice.scenario)
     warn_if_beyond("electricity", price, lattice.electricity.levels)
     warn_if_beyond("hydrogen", hydrogen_price, lattice.hydrogen.levels)
     values, todays_lattice = solve_lattice(lattice).values_after(1), _with_room_left(morning)
@@ -58,11 +58,10 @@ def advise(scenario: Scenario, real: Morning) -> Advice:
 
     decision = decision_at(price, hydrogen_price)
     marginal = _marginal_value(morning, decision, values_at(lattice, values, price, hydrogen_price))
-    return Advice(
+    return DayAdvice(
         date=real.today.first_day,
-        **_amounts(morning, decision),
-        marginal_value=marginal,
-        marginal_value_per_kg=None if marginal is None else marginal / KG_PER_MWH,
+        **amounts_of(scenario, _ledger(morning, decision), marginal),
+        owed_mwh=round(real.owed_mwh - decision.delivered_mwh, 10) + 0.0,
         buy_below=turns(lambda then: then.traded_mwh < 0, below=True),
         store_below=turns(lambda then: then.electrolysed_mwh > 0, below=True),
         generate_above=turns(lambda then: then.generated_mwh > 0, below=False),
@@ -74,7 +73,7 @@ def advise(scenario: Scenario, real: Morning) -> Advice:
 def _rounded(scenario: Scenario, real: Morning) -> _Rounded:
     """The stock rounds down, so that the advice uses none that is not there. The debt rounds up."""
     ages = real.ppa_age_days, real.sales_age_days
-    lattice = dated_lattice(scenario, real.today.first_day, run_on_days(scenario), *ages)
+    lattice = dated_lattice(scenario, real.today.first_day, real.days_left or run_on_days(scenario), *ages)
     steps, window = lattice.steps, scenario.ppa.every_days
     stock_steps = min(math.floor(real.stock_mwh / steps.hydrogen_mwh + TOLERANCE), steps.tank)
     owed_units = min(math.ceil(real.owed_mwh / steps.unit_mwh - TOLERANCE), steps.most_owed_units)
@@ -148,32 +147,16 @@ def _marginal_value(morning: _Rounded, decision: Decision, values: Floats) -> fl
     return float(tonight[stock + 1] - tonight[stock]) / steps.hydrogen_mwh
 
 
-def _amounts(morning: _Rounded, decision: Decision) -> dict[str, float]:
+def _ledger(morning: _Rounded, decision: Decision) -> Ledger:
     lattice, plant = morning.lattice, morning.lattice.scenario.plant
     owed = morning.real.owed_mwh - decision.delivered_mwh
     # The penalty is on the real debt, not on the rounded one.
     short = owed if lattice.calendar.ppa_closes[0] else 0.0
     penalties = decision.penalties + (decision.ppa_short_mwh - short) * lattice.scenario.ppa.penalty
     moved = (decision.next_stock_steps - morning.stock_steps) * lattice.steps.hydrogen_mwh
-    hydrogen = {
-        "make_hydrogen": decision.electrolysed_mwh * plant.electrolyser_efficiency,
-        "use_hydrogen": decision.generated_mwh / plant.fuel_cell_efficiency,
-        "sell_hydrogen": decision.hydrogen_sold_mwh,
+    day = row_of(lattice, replace(decision, penalties=penalties), morning.owed_units) | {
+        "hydrogen_made": decision.electrolysed_mwh * plant.electrolyser_efficiency,
+        "hydrogen_used": decision.generated_mwh / plant.fuel_cell_efficiency,
         "stock": morning.real.stock_mwh + moved,
     }
-    amounts = {
-        "deliver_mwh": decision.delivered_mwh,
-        "sell_mwh": max(decision.traded_mwh, 0),
-        "buy_mwh": max(-decision.traded_mwh, 0),
-        "curtail_mwh": decision.curtailed_mwh,
-        "electrolyse_mwh": decision.electrolysed_mwh,
-        "generate_mwh": decision.generated_mwh,
-        **{f"{name}_mwh": mwh for name, mwh in hydrogen.items()},
-        **{f"{name}_kg": mwh * KG_PER_MWH for name, mwh in hydrogen.items()},
-        "owed_mwh": owed,
-        "offtake_short_mwh": decision.offtake_short_mwh,
-        "penalties_eur": penalties,
-        "profit_eur": replace(decision, penalties=penalties).profit,
-    }
-    # Without rounding dust, tonight's figures pass as tomorrow's input.
-    return {name: round(amount, 10) + 0.0 for name, amount in amounts.items()}
+    return with_profit({name: np.array([amount]) for name, amount in day.items()})

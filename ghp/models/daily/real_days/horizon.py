@@ -1,6 +1,5 @@
 """The lattice on the real calendar, and its values at real prices."""
 
-import math
 from dataclasses import replace
 from datetime import date
 
@@ -10,11 +9,10 @@ from ghp.models.arrays import Floats
 from ghp.models.daily.lattice.building import Lattice, build_lattice
 from ghp.models.daily.lattice.calendar import Calendar
 from ghp.models.daily.lattice.steps import count_steps
+from ghp.models.real_days.horizon import days_without_bearing, lasting, turnover_days
 from ghp.models.real_days.prices import at_price
 from ghp.models.solving import admit
-from ghp.scenario.schema import Scenario, with_values
-
-_MOST_RUN_ON_DAYS = 3650
+from ghp.scenario.schema import Scenario
 
 
 def dated_lattice(
@@ -22,11 +20,10 @@ def dated_lattice(
 ) -> Lattice:
     """The lattice of `days` from `first_day`, with contracts that have by then run for their ages.
 
-    This makes the checks of `ghp.solve`.
+    This makes the checks of `ghp.solve`, but gives none of its warnings.
     """
-    # Without a simulation the solver keeps few days' values at a time.
-    scenario = _lasting(with_values(scenario, {"horizon.end": "stop", "simulation.replications": 0}), days)
-    admit(scenario)
+    scenario = lasting(scenario, days)
+    admit(scenario, quiet=True)
 
     ppa, sales = (_calendar_after(scenario, age) for age in (ppa_age_days, sales_age_days))
     dates = np.datetime64(first_day, "D") + np.arange(days)
@@ -38,28 +35,23 @@ def dated_lattice(
     return replace(build_lattice(scenario), calendar=calendar)
 
 
-def _lasting(scenario: Scenario, days: int) -> Scenario:
-    return with_values(scenario, {"horizon.days": days})
-
-
 def _calendar_after(scenario: Scenario, age_days: int) -> Calendar:
-    whole = build_lattice(_lasting(scenario, age_days + scenario.horizon.days)).calendar
+    whole = build_lattice(lasting(scenario, age_days + scenario.horizon.days)).calendar
     return Calendar._make(field[age_days:].copy() for field in whole)
 
 
 def cycle_days(scenario: Scenario) -> int:
-    """Days for the slowest way in or out to move a whole tank, plus the longest contract period."""
     steps, hydrogen = count_steps(scenario), scenario.hydrogen
     offtake = (scenario.offtake.volume_mwh or 0) / steps.hydrogen_mwh
     sale = offtake if hydrogen.sales == "offtake" else steps.sale_cap
-    rates = [rate for rate in (steps.electrolyser, steps.fuel_cell, sale / hydrogen.every_days) if rate]
     periods = (scenario.ppa.every_days if steps.most_owed_units else 1, hydrogen.every_days if sale else 1)
-    return math.ceil(min(steps.tank / min(rates, default=math.inf) + max(periods), _MOST_RUN_ON_DAYS))
+    return turnover_days(
+        steps.tank, (steps.electrolyser, steps.fuel_cell, sale / hydrogen.every_days), max(periods)
+    )
 
 
 def run_on_days(scenario: Scenario) -> int:
-    """How far past a day to plan, for the plan's own end to have no bearing on that day."""
-    return min(365 + 10 * cycle_days(scenario), _MOST_RUN_ON_DAYS)
+    return days_without_bearing(cycle_days(scenario))
 
 
 def expected_production_mwh(lattice: Lattice) -> Floats:

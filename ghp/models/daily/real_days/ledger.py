@@ -17,12 +17,12 @@ def follow(lattice: Lattice, history: Outlook, choose: Callable[[State], Decisio
     rows = []
     for day, (price, hydrogen_price, production) in enumerate(zip(*history, strict=True), start=1):
         decision = choose(State(day, price, hydrogen_price, production, stock, owed))
-        rows.append(_row(lattice, decision, owed))
+        rows.append(row_of(lattice, decision, owed))
         stock, owed = decision.next_stock_steps, decision.next_owed_units
     return _with_profit({name: np.array([row[name] for row in rows]) for name in rows[0]})
 
 
-def _row(lattice: Lattice, decision: Decision, owed_units: int) -> dict[str, float]:
+def row_of(lattice: Lattice, decision: Decision, owed_units: int) -> dict[str, float]:
     return {
         "energy_delivered": decision.delivered_mwh,
         "energy_sold": max(decision.traded_mwh, 0.0),

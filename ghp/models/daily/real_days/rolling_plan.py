@@ -11,13 +11,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ghp.models.arrays import Floats
 from ghp.models.daily.decision import Decision, State, decide
 from ghp.models.daily.lattice.building import Lattice
 from ghp.models.daily.real_days.foresight import Outlook, Programme
 from ghp.models.daily.real_days.horizon import cycle_days, expected_production_mwh
 from ghp.models.daily.rules import settle_ppa
-from ghp.scenario.schema import Electricity, Hydrogen, with_values
+from ghp.models.real_days.horizon import expected_path
+from ghp.scenario.schema import with_values
 from ghp.units import HOURS_PER_DAY
 
 _MOST_PLAN_DAYS = 365
@@ -73,13 +73,7 @@ class RollingPlan:
         scenario = self._lattice.scenario
         production = self._production_mwh[state.day : state.day + self._days]
         return Outlook(
-            _expected_path(scenario.electricity, state.electricity_price, len(production)),
-            _expected_path(scenario.hydrogen, state.hydrogen_price, len(production)),
+            expected_path(scenario.electricity, state.electricity_price, len(production)),
+            expected_path(scenario.hydrogen, state.hydrogen_price, len(production)),
             production,
         )
-
-
-def _expected_path(law: Electricity | Hydrogen, today: float, days: int) -> Floats:
-    """From tomorrow on. Without volatility the price is its mean, as it is to the policy."""
-    departure = today - law.mean if law.volatility else 0.0
-    return np.asarray(law.mean + departure * law.persistence ** np.arange(1, days + 1))

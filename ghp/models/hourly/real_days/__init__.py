@@ -1,0 +1,1 @@
+"""The hourly policy on real prices and production, and its yardsticks."""
