@@ -18,7 +18,10 @@ def example_exports(*wind_keys: str) -> dict[str, str]:
     speeds = np.arange(0, 25, 0.01)
     shares = farm_power_mw(scenario, speeds) / scenario.turbine.farm_mw
     rising = slice(np.argmax(shares > 0) - 1, np.argmax(shares) + 1)
-    wind = np.interp(hours["capacity_factor"], shares[rising], speeds[rising]).round(2)
+    output = hours["capacity_factor"].to_numpy()
+    # Where the curve is flat the speed must still move, or it looks like a stuck sensor.
+    beyond = ((output == 1).astype(int) - (output == 0)) * np.sin(np.arange(len(output)) / 7) ** 2
+    wind = (np.interp(output, shares[rising], speeds[rising]) + beyond).round(2)
     times = pd.DatetimeIndex(hours.index)
     tables = {
         "prices.csv": {

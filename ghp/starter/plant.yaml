@@ -14,7 +14,7 @@ plant:
   min_load: 0.15               # share of its rating, while it runs
   start_cost: 50               # EUR per MW, for each start
   variable_cost_per_kg: 0.06   # EUR, for water
-  tank_kg: 2000
+  tank_kg: 1000
   fuel_cell_mw: 0              # no hydrogen is turned back into power
 
 electricity:
@@ -28,6 +28,3 @@ offtake:
   volume_kg: 4000              # a day
   price_per_kg: 7.5            # EUR
   penalty_per_kg: 3            # EUR for each kg that is not delivered, besides its lost price
-
-horizon:
-  end: ongoing                 # another year follows, so the tank is not emptied in December

@@ -3,5 +3,5 @@ description: Which electrolyser and tank pay best
 overrides:
   - setting=plant.yaml
   - site=example  # made up; give your own with site=site.yaml
-  - plant.electrolyser_mw=8,10,12,15,20
-  - plant.tank_kg=0,1000,2000,4000,8000
+  - plant.electrolyser_mw=10,12,15,20
+  - plant.tank_kg=0,500,1000,2000
