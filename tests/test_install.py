@@ -70,3 +70,8 @@ def test_the_installed_package_does_the_main_job_from_any_folder(package, source
         sys.executable, site / "bin" / "ghp", "sweep", "-m", "experiment=settings", "dry_run=true", **there
     )
     assert "setting (10)" in plan
+
+    ghp = [sys.executable, site / "bin" / "ghp"]
+    run(*ghp, "init", "my plant", **there)
+    plan = run(*ghp, "sweep", "-m", "experiment=my plant/sizing.yaml", "dry_run=true", **there)
+    assert "plant.tank_kg (4)" in plan
