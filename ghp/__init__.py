@@ -12,6 +12,7 @@ from ghp.version import __version__
 if TYPE_CHECKING:
     from ghp.analysis.breakeven import breakeven
     from ghp.analysis.investment.appraisal import invest
+    from ghp.analysis.investment.audit import cash_flows
     from ghp.analysis.sensitivity import sobol_indices
     from ghp.calibration.fitting import calibrate
     from ghp.history.advice import advise
@@ -33,6 +34,7 @@ __all__ = [
     "backtest",
     "breakeven",
     "calibrate",
+    "cash_flows",
     "invest",
     "load_scenario",
     "open_results",

@@ -2,23 +2,29 @@
 
 import math
 import re
-from collections.abc import Sequence, Sized
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from ghp.analysis.roots import Search, find_root
 from ghp.errors import InputError, did_you_mean, warn
 from ghp.models.solving import assess, expected_profit
-from ghp.scenario.compose import keys_set_by, load_scenario
-from ghp.scenario.overrides import scenario_key
+from ghp.scenario.compose import Composer, fixed_values, keys_set_by
+from ghp.scenario.overrides import as_typed, scenario_key
 from ghp.scenario.relevance import problem_id, unused_keys
+from ghp.scenario.remarks import notes_of
 from ghp.scenario.schema import KEYS, Scenario, value_of, with_values
+from ghp.scenario.twins import TWIN_OF, TWINS, replaced_twins
 
 # A larger miss at the root means that the profit jumps there.
 _EQUAL_EUR = 1.0
 # Overrides are parted by spaces outside quotes and lists.
 _OVERRIDE = re.compile(r"""(?:'[^']*'|"[^"]*"|\[[^=]*\]|\S)+""")
+_SET_DEFAULTS_ONLY = ("plant.round_trip_efficiency", "offtake.volume_electric_mwh")
+
+Values = dict[str, Any]
 
 
 class NoCrossingError(InputError):
@@ -33,6 +39,7 @@ class Breakeven:
     value: float
     expected_profit: float
     target: float
+    notes: tuple[str, ...] = ()  # what a reader should know, such as that the record is made up
 
 
 def breakeven(
@@ -48,26 +55,27 @@ def breakeven(
 
     The second scenario has the same overrides, with those of `match` on top. It keeps its own value
     of `key`, unless `both` is true. Raises InputError if the profits do not cross.
+    With "store=PATH" among the overrides, the scenario is that store's case, with its record.
     """
     _check_question(key, match, profit, bracket, both)
     matched = _OVERRIDE.findall(match) if isinstance(match, str) else list(match or ())
+    composer = Composer(config_dir)
+    typed, build, remarks = _start(key, overrides, composer)
     profits: dict[str, float] = {}
 
     # Typed keys would win over a matched setting or site, which has to come on top.
     replaced = keys_set_by(matched, config_dir)
-    shared = [word for word in overrides if scenario_key(_key_of(word)) not in replaced]
+    shared = {name: value for name, value in typed.items() if scenario_key(name) not in replaced}
+    theirs = _on_top(shared, fixed_values(matched, composer.folders))
 
-    def scenario(*words: str) -> Scenario:
-        latest = {_key_of(word): word for word in words}
-        return with_values(
-            load_scenario(*latest.values(), config_dir=config_dir), {"simulation.replications": 0}
-        )
+    def scenario(values: Values) -> Scenario:
+        return with_values(build(values), {"simulation.replications": 0})
 
     def own(value: float) -> Scenario:
-        return scenario(*overrides, f"{key}={value!r}")
+        return scenario(_on_top(typed, {key: value}))
 
     def rival(value: float) -> Scenario:
-        return scenario(*shared, *matched, *([f"{key}={value!r}"] if both else []))
+        return scenario(_on_top(theirs, {key: value} if both else {}))
 
     def earned(case: Scenario) -> float:
         if (problem := problem_id(case)) not in profits:
@@ -77,10 +85,13 @@ def breakeven(
     def target(value: float) -> float:
         return earned(rival(value)) if profit is None else profit
 
-    first = own(bracket[0]) if bracket else scenario(*overrides)
-    start = value_of(first, key)
+    first = own(bracket[0]) if bracket else scenario(typed)
+    start = _value_in(first, key)
     if isinstance(start, bool) or not isinstance(start, int | float):
-        raise InputError(f"{key} is {start!r} here, but a break-even needs a key with one number.")
+        hint = " Give it a value to start from, or a bracket." if start is None else ""
+        raise InputError(
+            f"{key} is {as_typed(start)} here, but a break-even needs a key with one number.{hint}"
+        )
     if key in unused_keys(first) and (not both or key in unused_keys(rival(start))):
         raise InputError(f"{key} has no bearing on this scenario's profit. Check the setting and the site.")
 
@@ -90,18 +101,57 @@ def breakeven(
     if search.root is None:
         raise NoCrossingError(_no_crossing(key, search))
     root = search.root
-    for message in assess(own(root)).warnings + (assess(rival(root)).warnings if matched else ()):
-        warn(message)
+    compared = [_on_top(typed, {key: root}), *[_on_top(theirs, {key: root} if both else {})] * bool(matched)]
+    for values in compared:
+        for message in (*remarks(values), *assess(scenario(values)).warnings):
+            warn(message)
     if search.gaps[root] > _EQUAL_EUR:
         warn(
             f"the profit moves in steps with {key}, and jumps over its target at {root:.6g}, "
             f"where it is {search.gaps[root]:,.0f} EUR above."
         )
-    return Breakeven(key, root, earned(own(root)), target(root))
+    return Breakeven(key, root, earned(own(root)), target(root), tuple(notes_of(own(root))))
 
 
-def _key_of(override: str) -> str:
-    return override.partition("=")[0].lstrip("+~")
+def _start(
+    key: str, overrides: Sequence[str], composer: Composer
+) -> tuple[Values, Callable[[Values], Scenario], Callable[[Values], list[str]]]:
+    """The typed values, and how such values become a scenario and its warnings."""
+    stores = [word for word in overrides if str(word).startswith("store=")]
+    if not stores:
+        typed = fixed_values(overrides, composer.folders)
+        replaced_twins(typed)
+        return typed, composer.scenario, lambda values: composer.warnings(values, composer.scenario(values))
+
+    from ghp.analysis.stored_case import stored_case
+
+    store = stores[-1].partition("=")[2]
+    stored, typed, warnings = stored_case(store, [word for word in overrides if word not in stores], key)
+
+    def build(values: Values) -> Scenario:
+        for name in values:
+            if composer.is_group(name) or name in _SET_DEFAULTS_ONLY:
+                raise InputError(
+                    f"{name} cannot change a case of {store}, whose values are all set. Give those."
+                )
+        replaced_twins(values)
+        return with_values(stored, values)
+
+    return typed, build, lambda _: warnings
+
+
+def _on_top(values: Values, others: Values) -> Values:
+    """A key replaces its twin too."""
+    twins = {name for pair in TWIN_OF.items() if others.keys() & set(pair) for name in pair}
+    return {name: value for name, value in values.items() if name not in twins} | others
+
+
+def _value_in(scenario: Scenario, key: str) -> Any:
+    """A twin that was not typed takes the value of its key, in its own unit."""
+    value = value_of(scenario, key)
+    if value is None and key in TWINS and (plain := value_of(scenario, TWINS[key].key)) is not None:
+        return TWINS[key].revert(plain)
+    return value
 
 
 def _check_question(

@@ -10,7 +10,6 @@ from ghp.errors import InputError
 
 _DOUBLINGS = 9
 _PROBES_IN_BRACKET = 8
-_RELATIVE_ACCURACY = 1e-9
 
 
 @dataclass(frozen=True)
@@ -26,10 +25,12 @@ def find_root(
     start: float,
     bracket: tuple[float, float] | None = None,
     whole: bool = False,
+    accuracy: float = 1e-9,
 ) -> Search:
     """Search within the bracket, or else outwards from `start`, as far as `gap` raises no InputError.
 
     Where the function jumps over zero, the root is the nearest point at which it is 0 or more.
+    `accuracy` is a share of the distance between the first two points on either side.
     """
     gaps: dict[float, float] = {}
 
@@ -62,8 +63,8 @@ def find_root(
     before = min(
         (point for point in gaps if gaps[point] * at(start) > 0), key=lambda point: abs(point - beyond)
     )
-    accuracy = 0.25 if whole else _RELATIVE_ACCURACY * abs(beyond - before)
-    root = brentq(at, before, beyond, xtol=accuracy, maxiter=200)
+    tolerance = 0.25 if whole else accuracy * abs(beyond - before)
+    root = brentq(at, before, beyond, xtol=tolerance, maxiter=200)
     return Search(
         min((point for point in gaps if gaps[point] >= 0), key=lambda point: abs(point - root)), gaps
     )

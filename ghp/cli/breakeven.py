@@ -16,7 +16,13 @@ def main(argv: Sequence[str]) -> int:
         "Exits with 1 if there is no crossing.",
     )
     parser.add_argument("key", metavar="KEY", help="the numeric key to vary")
-    parser.add_argument("overrides", metavar="OVERRIDE", nargs="*", default=[], help="the scenario")
+    parser.add_argument(
+        "overrides",
+        metavar="OVERRIDE",
+        nargs="*",
+        default=[],
+        help="the scenario; store=PATH takes a stored case",
+    )
     parser.add_argument("--match", metavar="'OVERRIDE ...'", help="what sets the other scenario apart")
     parser.add_argument("--profit", type=float, metavar="EUR", help="an amount to reach instead")
     parser.add_argument(
@@ -46,4 +52,6 @@ def main(argv: Sequence[str]) -> int:
     print(f"{found.key} = {found.value:.6g} {KEYS[found.key].unit}".rstrip())
     other = f" ({asked.match}{'' if asked.both else ', not varied'})" if asked.match else ""
     print(f"expected profit {found.expected_profit:,.0f} EUR, against {found.target:,.0f} EUR{other}")
+    for note in found.notes:
+        print(f"note: {note}", file=sys.stderr)
     return DONE

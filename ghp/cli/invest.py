@@ -1,14 +1,16 @@
 """`ghp invest`: a store's profits against the cost of the equipment."""
 
+import sys
 import textwrap
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from ghp.analysis.investment.costs import COST_KEYS, cost_values, load_costs
-from ghp.analysis.investment.variables import INVESTMENT_VARIABLES
+from ghp.analysis.investment.cost_choices import default_costs, load_costs
+from ghp.analysis.investment.costs import COST_KEYS, cost_values
 from ghp.cli.console import DONE, Parser
-from ghp.files.csv_export import export_cases
+from ghp.errors import InputError
+from ghp.scenario.overrides import as_typed
 from ghp.wording import printable
 
 if TYPE_CHECKING:
@@ -22,12 +24,16 @@ _HEADER_WIDTH = 10
 
 def add_cost_arguments(parser: Parser) -> None:
     parser.add_argument(
-        "overrides", metavar="OVERRIDE", nargs="*", default=[], help="costs, such as costs.discount_rate=0.05"
+        "overrides",
+        metavar="OVERRIDE",
+        nargs="*",
+        default=[],
+        help="costs, such as costs.discount_rate=0.05 or costs.electrolyser.investment=800,1200",
     )
     parser.add_argument(
         "--breakeven",
         action="store_true",
-        help="also find the hydrogen price at which the storage pays (slow)",
+        help="solve again for the hydrogen price at which the storage pays (slow)",
     )
     parser.add_argument("--config-dir", metavar="FOLDER", help="holds your own costs/NAME.yaml")
 
@@ -45,49 +51,80 @@ def open_investment(asked: Namespace) -> "xr.Dataset":
 
 def main(argv: Sequence[str]) -> int:
     parser = Parser("ghp invest", "Weigh each case's profit against the cost of its equipment.", _keys_help())
-    parser.add_argument("store", metavar="STORE", help="a store that a sweep wrote; it is only read")
+    parser.add_argument(
+        "store", metavar="STORE", help="a sweep's store, which is only read: folder, zip file or URL"
+    )
     add_cost_arguments(parser)
     parser.add_argument("--csv", metavar="FILE", help="write all figures of all cases; - for standard output")
+    parser.add_argument(
+        "--cash-flow", metavar="FILE", help="write each case's cash by year, as .csv or .xlsx"
+    )
     asked = parser.parse(argv)
+    if asked.csv and asked.csv == asked.cash_flow:
+        raise InputError(f"--csv and --cash-flow are both {asked.csv}. Give each a file of its own.")
+    load_costs(asked.overrides, asked.config_dir)
+
+    from ghp.analysis.investment.appraisal import without_costs
+    from ghp.cli import invest_export
+    from ghp.store.cases import notes_of_cases, warnings_of
+
+    if asked.cash_flow:
+        invest_export.check_cash_flow_file(asked.cash_flow)
     investment = open_investment(asked)
+    results = without_costs(investment)
+    notes = notes_of_cases(results)
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
     if asked.csv:
-        _export(investment, asked.csv)
-    if asked.csv == "-":
-        return DONE
-
-    from ghp.report.axes import tidy
-    from ghp.report.investor.sections import investment_section, study_sections
-
-    sections = [investment_section(investment), *study_sections(tidy(investment))]
-    print("\n\n".join(map(_section_text, sections)).translate(str.maketrans("−–·", "--/")))
-    if asked.csv:
-        print(f"\nWrote {asked.csv}")
+        invest_export.export_figures(investment, asked.csv)
+    if asked.cash_flow:
+        remarks = [*warnings_of(results), *investment.attrs["caveats"].splitlines(), *notes]
+        invest_export.export_cash_flows(investment, asked.cash_flow, remarks)
+    if "-" not in (asked.csv, asked.cash_flow):
+        written = [f"Wrote {path}" for path in (asked.csv, asked.cash_flow) if path]
+        print("\n\n".join([_answer(investment), *written]))
     return DONE
+
+
+def _answer(investment: "xr.Dataset") -> str:
+    from ghp.report.axes import tidy
+    from ghp.report.investor.sections import investment_section, study_sections, verdict_sections
+    from ghp.report.investor.verdict import LEFT_OUT
+    from ghp.report.units import HEATING_VALUE
+
+    investment = tidy(investment)
+    verdict = verdict_sections(investment)
+    sections = [*verdict, investment_section(investment), *study_sections(investment)]
+    closing = textwrap.fill(HEATING_VALUE if verdict else f"{LEFT_OUT} {HEATING_VALUE}", _WIDTH)
+    return "\n\n".join([*map(_section_text, sections), closing]).translate(str.maketrans("−–·", "--/"))
 
 
 def _keys_help() -> str:
     lines = ["costs=default (a pressure tank), costs=cavern, or costs=FILE.yaml sets these keys:"]
-    for name, value in cost_values(load_costs()).items():
+    for name, value in cost_values(default_costs()).items():
         about = COST_KEYS[name]
-        lines.append(f"  {f'{name}={value:g}':<38}{about.meaning}{f' [{about.unit}]' if about.unit else ''}")
+        lines.append(
+            f"  {f'{name}={as_typed(value)}':<38}{about.meaning}{f' [{about.unit}]' if about.unit else ''}"
+        )
     return "\n".join(lines)
 
 
-def _export(investment: "xr.Dataset", path: str) -> None:
-    status = investment["status"]
-    figures = [name for name in INVESTMENT_VARIABLES if name in investment]
-    names = [*status.dims, *(name for name in status.coords if name not in status.dims), "status", *figures]
-    columns = [
-        investment[name].broadcast_like(status).transpose(*status.dims).values.ravel().tolist()
-        for name in names
-    ]
-    export_cases(path, [str(name) for name in names], zip(*columns, strict=True))
-
-
 def _section_text(section: "Section") -> str:
-    paragraphs = [textwrap.fill(paragraph, _WIDTH) for paragraph in section.text]
-    heading = f"{section.title}\n{'=' * len(section.title)}"
-    return "\n\n".join([heading, *paragraphs, *map(_table_text, section.tables)])
+    def bullets(lines: Iterable[str]) -> str:
+        return "\n".join(
+            textwrap.fill(printable(line), _WIDTH, initial_indent="  ", subsequent_indent="    ")
+            for line in lines
+        )
+
+    parts = [
+        f"{section.title}\n{'=' * len(section.title)}",
+        textwrap.fill(printable(section.headline), _WIDTH),
+        bullets(f"{one.label}: {one.value} ({one.remark})" for one in section.key_figures),
+        *(textwrap.fill(printable(paragraph), _WIDTH) for paragraph in section.text),
+        bullets(section.points),
+        *map(_table_text, section.tables),
+    ]
+    return "\n\n".join(filter(None, parts))
 
 
 def _table_text(table: "Table") -> str:

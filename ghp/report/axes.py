@@ -245,6 +245,8 @@ def _axis(coord: xr.DataArray, dim: str) -> Axis:
     listed = values.tolist()
     if key == "setting":
         labels = [paper_spelling(str(value)) or _BLANK for value in listed]
+    elif key == "record.years":
+        labels = [str(value).replace("null", "all") or _BLANK for value in listed]
     elif coord.name != dim:
         labels = [_BLANK if value in ("", "nan") else value for value in map(spelled, listed)]
     else:

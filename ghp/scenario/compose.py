@@ -33,7 +33,7 @@ def load_scenario(*overrides: str, config_dir: ConfigDir = None) -> Scenario:
     `config_dir` is a folder with config groups of your own. Raises InputError for what cannot be right.
     """
     composer = Composer(config_dir)
-    return _scenario_with_warnings(composer, _fixed_values(overrides, composer.folders))
+    return _scenario_with_warnings(composer, fixed_values(overrides, composer.folders))
 
 
 def scenario_at_site(site: Mapping[str, Any], overrides: Sequence[str]) -> Scenario:
@@ -41,7 +41,7 @@ def scenario_at_site(site: Mapping[str, Any], overrides: Sequence[str]) -> Scena
     composer = Composer()
     content = changed_config({key.partition(".")[0]: {} for key in site}, site)
     composer._options["site", _UNSAVED] = Option(Path(_UNSAVED), "_global_", content, {})
-    return _scenario_with_warnings(composer, {"site": _UNSAVED} | _fixed_values(overrides, composer.folders))
+    return _scenario_with_warnings(composer, {"site": _UNSAVED} | fixed_values(overrides, composer.folders))
 
 
 def _scenario_with_warnings(composer: "Composer", values: Mapping[str, Any]) -> Scenario:
@@ -54,7 +54,7 @@ def _scenario_with_warnings(composer: "Composer", values: Mapping[str, Any]) -> 
 def keys_set_by(overrides: Sequence[str], config_dir: ConfigDir = None) -> set[str]:
     """The keys in the files of the group options that these overrides choose."""
     composer = Composer(config_dir)
-    options = composer._layers(_fixed_values(overrides, composer.folders)).files.values()
+    options = composer._layers(fixed_values(overrides, composer.folders)).files.values()
     keys = {key for option in options for key in option.keys}
     return keys | {name for pair in TWIN_OF.items() if keys.intersection(pair) for name in pair}
 
@@ -62,11 +62,11 @@ def keys_set_by(overrides: Sequence[str], config_dir: ConfigDir = None) -> set[s
 def site_provenance(*overrides: str, config_dir: ConfigDir = None) -> dict[str, Any]:
     """The `fit:` mapping of the site that these overrides choose, with dates as text; else empty."""
     folders = ConfigFolders(config_dir)
-    site = _fixed_values(overrides, folders).get("site", DEFAULT_OPTIONS["site"])
+    site = fixed_values(overrides, folders).get("site", DEFAULT_OPTIONS["site"])
     return {} if site is None else folders.read("site", site).provenance
 
 
-def _fixed_values(texts: Sequence[str], folders: ConfigFolders) -> dict[str, Any]:
+def fixed_values(texts: Sequence[str], folders: ConfigFolders) -> dict[str, Any]:
     overrides = parse_overrides(texts, folders)
     for key, override in overrides.items():
         check_key(key, folders)

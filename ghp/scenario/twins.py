@@ -12,6 +12,10 @@ class Twin(NamedTuple):
     convert: Callable[[float], float]
     least: float = 0
 
+    def revert(self, value: float) -> float:
+        """From the key's unit to the twin's. A twin is in proportion to its key, or in inverse proportion."""
+        return value / self.convert(1) if self.convert(2) > self.convert(1) else self.convert(value)
+
 
 def _mass(key: str) -> Twin:
     return Twin(key, lambda kg: kg * KWH_PER_KG / 1000)

@@ -6,6 +6,6 @@ from ghp.analysis.investment import profit_cache
 @pytest.fixture
 def solves(monkeypatch):
     """The scenarios that the analysis really solves."""
-    solved, solve = [], profit_cache.expected_profit
-    monkeypatch.setattr(profit_cache, "expected_profit", lambda case: solved.append(case) or solve(case))
+    solved, solve = [], profit_cache._solved
+    monkeypatch.setattr(profit_cache, "_solved", lambda case: solved.append(case) or solve(case))
     return solved

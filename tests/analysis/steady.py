@@ -33,6 +33,7 @@ FARM = "costs.wind_farm.investment=1000"
 BASELINE = 365 * 48 * 40
 GIVEN_UP = 365 * 24 * 40
 HYDROGEN_MWH = 365 * 15
+HYDROGEN_KG = HYDROGEN_MWH / 0.03333
 GAIN = HYDROGEN_MWH * 150 - GIVEN_UP
 
 
@@ -43,7 +44,8 @@ def yearly_cost(investment, fixed_om, life, rate=0.07):
 STORAGE_COST = yearly_cost(1_886_000, 0.04, 25) + yearly_cost(15 * 60_000, 0.0111, 30)
 
 
-def sweep(folder, *overrides, base=STEADY):
+def sweep(folder, *overrides, base=STEADY, without=()):
+    base = [text for text in base if text.partition("=")[0] not in without]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ghp.GhpWarning)
         return ghp.run_sweep(*base, *overrides, "cluster=serial", store=folder / "results.zarr")

@@ -126,7 +126,8 @@ def test_the_command_prints_the_answer_and_leaves_the_store_alone(store, tmp_pat
     assert (err, snapshot()) == ("", before)
     assert BEST in out.replace("\n", " ")
     lines = [line.split() for line in out.splitlines()]
-    assert ["0", "0", "0", "0", "0", "0", "0", "none", "none"] in lines
+    assert ["0", "0", "0", "0", "0", "0", "0", "none", "none", "0"] in lines
+    assert ["Farm", "alone", "4,000,000", f"{BASELINE:,}"] in [line[:4] for line in lines]
     assert ["1", "15", "2,786,000", f"{GAIN:,}", f"{STORAGE_COST:,.0f}"] in [line[:5] for line in lines]
 
     with (tmp_path / "all.csv").open(encoding="utf-8-sig") as file:
@@ -150,7 +151,7 @@ def test_the_report_takes_costs_and_carries_the_caveats(store, tmp_path):
     page = tmp_path / "report.html"
     assert main(["report", str(store), "costs.project_years=40", "--output", str(page)]) == 0
     text = html.unescape(page.read_text("utf-8"))
-    for words in (BEST, "the project lasts 40 years", "Take care: production is given by capacity factors"):
+    for words in (BEST, "the project lasts 40 years", "production is given by capacity factors"):
         assert words in text
     assert {"sizing.png", "investment.svg"} <= {file.name for file in tmp_path.glob("report_figures/*")}
 

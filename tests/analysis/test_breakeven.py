@@ -105,3 +105,15 @@ def test_a_matched_setting_comes_on_top_of_typed_keys(setting, typed):
 def test_text_for_a_number_is_refused(question):
     with pytest.raises(ghp.InputError, match="finite number"):
         ghp.breakeven("ppa.price", *SHORT, **question)
+
+
+@pytest.mark.parametrize("typed", [(), ("hydrogen.mean=60",), ("hydrogen.mean_per_kg=2",)])
+def test_a_twin_is_found_in_its_own_unit_whichever_spelling_was_typed(typed):
+    target = profit("hydrogen.mean=150")
+    assert ghp.breakeven("hydrogen.mean_per_kg", *SHORT, *typed, profit=target).value == pytest.approx(4.9995)
+    assert ghp.breakeven("hydrogen.mean", *SHORT, *typed, profit=target).value == pytest.approx(150)
+
+
+def test_both_spellings_of_a_key_are_refused():
+    with pytest.raises(ghp.InputError, match="one key in two units"):
+        ghp.breakeven("hydrogen.mean", *SHORT, "hydrogen.mean=60", "hydrogen.mean_per_kg=2", profit=1)

@@ -1,21 +1,24 @@
 import pytest
 
 import ghp
-from ghp.analysis.investment.costs import cost_values, load_costs
+from ghp.analysis.investment.cost_choices import default_costs, load_costs
+from ghp.analysis.investment.costs import cost_values
 
 
 def changed(*overrides, **options):
-    default = cost_values(load_costs())
-    return {k: v for k, v in cost_values(load_costs(overrides, **options)).items() if v != default[k]}
+    default, (chosen,) = cost_values(default_costs()), load_costs(overrides, **options).combinations
+    return {k: v for k, v in cost_values(chosen).items() if v != default[k]}
 
 
 def test_the_defaults_are_those_of_the_source():
-    assert list(cost_values(load_costs()).values()) == [
-        *(0.07, 25),
+    assert list(cost_values(default_costs()).values()) == [
+        *(0.07, 25, 0, True, 0, 0, 10, 0),
         *(1886, 0.04, 25),
+        *(0, None, 0),
         *(1469, 0.05, 10),
         *(60, 0.0111, 30),
-        *(1383, 0.0122, 30),
+        *(1383, 0.0122, 30, 0),
+        *(484, 0.0248, 40),
     ]
 
 
@@ -32,6 +35,7 @@ def test_a_cavern_changes_the_tank_alone_and_overrides_come_on_top():
     [
         b"tank:\n  investment: 20\n",
         b"tank.investment: 2e1",
+        b"Tank:\n  Investment: '20'\n",
         b"# @package _global_\ncosts:\n  tank: {investment: 20}\n",
         b"defaults: [default, _self_]\ncosts.tank.investment: 20\n",
         b"electrolyser:\n  # investment: 900\ntank:\n  investment: 20\n",
@@ -76,6 +80,14 @@ def test_a_fault_in_a_users_file_names_the_file(tmp_path, content, message):
         ("~costs.project_years", "has no value"),
         ("discount_rate=0.05", "Did you mean costs.discount_rate"),
         ("costs.tank=5", "group of keys"),
+        ("costs.grant=-1", "costs.grant is -1"),
+        ("costs.fixed_yearly=1,000,000", "nothing between thousands"),
+        ("costs.stack.life_hours=0", "costs.stack.life_hours is 0"),
+        ("costs.stack.investment=100,-100", "costs.stack.investment is -100"),
+        ("costs.build_years=1.5", "a whole number from 0"),
+        ("costs.salvage=0.5", "true or false"),
+        ("costs.grant=interval(0,1)", "costs are not sampled"),
+        ("costs.grant=range(0,1e12,1)", "over 10,000 sets of costs"),
         ("costs=cavren", "Did you mean cavern"),
         ("costs=missing.yaml", "missing.yaml"),
         ("hydrogen.mean=150", "Give it to the sweep"),
@@ -84,18 +96,4 @@ def test_a_fault_in_a_users_file_names_the_file(tmp_path, content, message):
 )
 def test_a_bad_cost_is_refused_with_what_would_be_right(override, message):
     with pytest.raises(ghp.InputError, match=message):
-        load_costs([override])
-
-
-@pytest.mark.parametrize(
-    ("override", "message"),
-    [
-        ("costs.discount_rate=0.7", "means 70% a year"),
-        ("costs.electrolyser.investment=1886000", "is in EUR/kW"),
-        ("costs.electrolyser.investment=1.200", "is in EUR/kW"),
-        ("costs.tank.investment=2000", "is in EUR/kWh"),
-    ],
-)
-def test_a_likely_slip_of_unit_is_warned_about(override, message):
-    with pytest.warns(ghp.GhpWarning, match=message):
         load_costs([override])

@@ -7,12 +7,13 @@ import xarray as xr
 
 import ghp
 from ghp.analysis.investment import profit_cache
-from ghp.analysis.investment.variables import INVESTMENT_VARIABLES
+from ghp.analysis.investment.returns import INVESTMENT_VARIABLES
 from tests.analysis.steady import (
     BASELINE,
     FARM,
     GAIN,
     GIVEN_UP,
+    HYDROGEN_KG,
     HYDROGEN_MWH,
     STEADY,
     STORAGE_COST,
@@ -63,14 +64,22 @@ def test_each_figure_is_that_of_the_worked_example(results):
     plant = [-6_786_000] + [BASELINE + GAIN - upkeep - 48_800] * 30
     expected = {
         "baseline_profit": BASELINE,
-        "hydrogen_sold_yearly": HYDROGEN_MWH / 0.03333,
+        "hydrogen_sold_yearly": HYDROGEN_KG,
         "income_given_up": GIVEN_UP,
-        "lcoh": (cost + GIVEN_UP) / (HYDROGEN_MWH / 0.03333),
+        "lcoh": (cost + GIVEN_UP) / HYDROGEN_KG,
+        "lcoh_investment": yearly_cost(2_786_000, 0, 30) / HYDROGEN_KG,
+        "lcoh_om": upkeep / HYDROGEN_KG,
+        "lcoh_power_not_sold": GIVEN_UP / HYDROGEN_KG,
+        **dict.fromkeys(["lcoh_stacks", "lcoh_power_bought", "lcoh_penalties"], 0),
         "breakeven_cost_fall": 1 - GAIN / cost,
+        "breakeven_electrolyser_investment": 1886 + (GAIN - cost) / yearly_cost(1000, 0.04, 30),
+        "breakeven_price_as_run": (cost + GIVEN_UP) / HYDROGEN_KG,
+        "bad_year_profit": BASELINE + GAIN,
     }
     for scope, flows, profit, costs in (
         ("storage", storage, GAIN, cost),
         ("plant", plant, BASELINE + GAIN, cost + yearly_cost(4e6, 0.0122, 30)),
+        ("farm", [-4e6] + [BASELINE - 48_800] * 30, BASELINE, yearly_cost(4e6, 0.0122, 30)),
     ):
         expected |= {
             f"{scope}_investment": -flows[0],
@@ -80,10 +89,11 @@ def test_each_figure_is_that_of_the_worked_example(results):
             f"{scope}_npv": npf.npv(0.07, flows),
             f"{scope}_irr": npf.irr(flows),
             f"{scope}_payback": -flows[0] / flows[1],
+            f"{scope}_salvage": 0,
         }
         periods = npf.nper(0.07, flows[1], flows[0])
         assert found.pop(f"{scope}_discounted_payback") == pytest.approx(periods, abs=0.01)
-    assert found == pytest.approx(expected, rel=1e-9)
+    assert found == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
 def test_a_rate_of_zero_spreads_each_part_over_its_life(results):
@@ -92,20 +102,23 @@ def test_a_rate_of_zero_spreads_each_part_over_its_life(results):
     assert found["storage_npv"] == pytest.approx(25 * (GAIN - cost))
 
 
-def test_the_npv_is_zero_when_discounted_at_the_irr(results):
-    rate = figures(results, "market", "costs.tank.life_years=7")["storage_irr"]
-    found = figures(results, "market", "costs.tank.life_years=7", f"costs.discount_rate={rate}")
+def test_without_salvage_the_npv_is_zero_when_discounted_at_the_irr(results):
+    costs = ("costs.tank.life_years=7", "costs.salvage=false")
+    rate = figures(results, "market", *costs)["storage_irr"]
+    found = figures(results, "market", *costs, f"costs.discount_rate={rate}")
     assert found["storage_npv"] == pytest.approx(0, abs=0.01)
 
 
 @pytest.mark.parametrize("case", ["leap", "two years", "stocked ongoing"])
 def test_whole_years_give_the_same_yearly_figures_without_a_warning(results, case):
-    assert figures(results, case) == pytest.approx(figures(results, "market"), rel=1e-6)
+    expected = figures(results, "market") | ({"bad_year_profit": np.nan} if case == "two years" else {})
+    assert figures(results, case) == pytest.approx(expected, rel=1e-6, abs=1e-9, nan_ok=True)
 
 
 def test_a_part_year_is_scaled_up_with_a_warning(results):
     with pytest.warns(ghp.GhpWarning, match="horizon.days=7 is not a whole number of years"):
-        assert figures(results, "week") == pytest.approx(figures(results, "market"))
+        found = figures(results, "week")
+    assert found == pytest.approx(figures(results, "market") | {"bad_year_profit": np.nan}, nan_ok=True)
 
 
 @pytest.mark.parametrize(
@@ -174,8 +187,69 @@ def test_the_farm_alone_is_its_own_baseline(results, solves):
 
 
 def test_a_case_that_was_only_solved_lacks_only_the_cost_of_hydrogen(results):
-    unknown = dict.fromkeys(["hydrogen_sold_yearly", "income_given_up", "lcoh"], np.nan)
+    simulated = ("hydrogen_sold", "income_given_up", "lcoh", "bad_year", "breakeven_price_as_run")
+    unknown = {name: np.nan for name in INVESTMENT_VARIABLES if name.startswith(simulated)}
     assert figures(results, "solved only") == pytest.approx(figures(results, "market") | unknown, nan_ok=True)
+
+
+@pytest.mark.parametrize("cost", ["support_per_kg=1", "stack.degradation=0.001", "wind_farm.variable_om=2"])
+def test_a_cost_that_goes_by_use_is_refused_without_a_simulation(results, cost):
+    with pytest.raises(ghp.InputError, match=rf"costs.{cost.split('=')[0]} needs simulated .* 1 of 2 cases"):
+        ghp.invest(results.sel(case=["market", "solved only"]), FARM, f"costs.{cost}")
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("discount_rate=0.7", "means 70% a year"),
+        ("electrolyser.investment=1886000", "is in EUR/kW"),
+        ("electrolyser.investment=1.200", "is in EUR/kW"),
+        ("tank.investment=2000", "is in EUR/kWh"),
+        ("grant=5", "is in EUR"),
+        ("support_per_kg=60", "is in EUR/kg"),
+        ("stack.degradation=0.13", "means 13% per 1,000 hours"),
+        ("stack.life_hours=10", "is in hours"),
+        ("stack.life_hours=60000", "free of charge"),
+        ("stack.investment=300", "is never paid"),
+        ("grant=3e6", "more than the storage costs"),
+    ],
+)
+def test_a_likely_slip_in_the_costs_is_warned_about(results, override, message):
+    with pytest.warns(ghp.GhpWarning) as caught:
+        investment = ghp.invest(results.sel(case="market"), FARM, f"costs.{override}")
+    assert message in investment.attrs["caveats"]
+    assert any(message in str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(
+    "wind", [f"wind.scale={[6] * 12}", f"production.capacity_factors={[[0.1, 0.9]] * 12}"]
+)
+def test_capacity_factors_of_wind_are_not_taken_for_a_solar_farm(tmp_path, wind):
+    results = sweep(tmp_path, wind)
+    assert ghp.invest(results).attrs["caveats"] == ""
+
+
+def test_support_lowers_the_break_even_price_by_its_worth_over_the_project(results):
+    plain = figures(results, "market", breakeven=True)
+    found = figures(results, "market", "costs.support_per_kg=1", breakeven=True)
+    expected = plain["lcoh"] - npf.pv(0.07, 10, 1) / npf.pv(0.07, 25, 1)
+    assert found["breakeven_hydrogen_price_per_kg"] == pytest.approx(expected, rel=1e-5)
+    assert (found["breakeven_price_as_run"], found["lcoh"]) == pytest.approx((expected, plain["lcoh"]))
+
+
+def test_swept_costs_are_dimensions_and_solve_nothing_again(results, solves):
+    two = results.sel(case=["market", "offtake"])
+    swept = ghp.invest(two, FARM, "costs.electrolyser.investment=1200,800", "costs=default,cavern")
+    assert swept["storage_npv"].sizes == {"case": 2, "costs": 2, "costs_electrolyser_investment": 2}
+    assert swept["costs_electrolyser_investment"].attrs["units"] == "EUR/kW"
+    one = swept.sel(case="market", costs="cavern", costs_electrolyser_investment=800)
+    cost = yearly_cost(800_000, 0.04, 25) + yearly_cost(15 * 2670, 0, 100)
+    assert one["storage_net_profit"] == pytest.approx(GAIN - cost)
+    assert ghp.cash_flows(one).query("scope == 'storage'")["net"].iloc[0] == pytest.approx(
+        -800_000 - 15 * 2670
+    )
+    xr.testing.assert_identical(ghp.invest(swept, FARM), ghp.invest(two, FARM))
+    assert len(solves) == 1
 
 
 @pytest.mark.parametrize("status", ["pending", "failed"])

@@ -23,7 +23,7 @@ def test_hydrogen_that_was_typed_in_kg_is_drawn_by_mass(sweep):
 
     figure = report.plot_stock(results)
     assert figure.axes[0].lines[0].get_ydata() == pytest.approx(results.mean_stock.values[0] * 1000 / 33.33)
-    assert "(kg)" in words(figure) and "MWh" not in words(figure)
+    assert "(kg)" in words(figure) and "(MWh)" not in words(figure)
 
 
 def test_hydrogen_that_was_typed_in_kg_is_listed_by_mass(sweep):

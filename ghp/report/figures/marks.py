@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ghp.models.arrays import Floats
+from ghp.report.assumed import prices_and_costs
 from ghp.report.axes import (
     Axis,
     axes_of,
@@ -68,7 +69,7 @@ def finish(figure: Figure, results: xr.Dataset, *notes: str) -> Figure:
     if selection := selection_of(results):
         figure.suptitle(escape(wrap(selection, int(11 * figure.get_figwidth()))), fontsize=10)
     made_up = any(map(is_made_up, some_scenarios(results)))
-    style.add_note(figure, MADE_UP * made_up, *notes, unfinished_note(results))
+    style.add_note(figure, MADE_UP * made_up, *notes, unfinished_note(results), prices_and_costs(results))
     return figure
 
 

@@ -105,7 +105,7 @@ def add_legend(figure: Figure, entries: Mapping[str, Artist], title: str = "") -
 def add_note(figure: Figure, *sentences: str) -> None:
     """Small print under the panels, so that it stays with a figure that is used on its own."""
     if note := " ".join(filter(None, sentences)):
-        lines = wrap(note, int(15 * figure.get_figwidth()))
+        lines = wrap(note, int(14 * figure.get_figwidth()))
         figure.supxlabel(escape(lines), x=0.01, ha="left", fontsize=SMALL, color=GREY)
 
 

@@ -1,43 +1,36 @@
-"""Both sides of the investment, what a case earns and what it costs, in a figure and in tables."""
-
-import json
-import math
+"""Both sides of the investment, what a case earns and what it costs, in a figure and in words."""
 
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from ghp.analysis.investment.costs import COST_KEYS
-from ghp.models.arrays import Floats, Ints
-from ghp.report.axes import Axis, by_case, columns_of, finished, shortened, spelled, tidy
+from ghp.models.arrays import Ints
+from ghp.report.axes import Axis, by_case, columns_of, each_case, finished, shortened, tidy
 from ghp.report.figures import marks, style
-from ghp.report.sections import CannotDraw, Table
+from ghp.report.sections import CannotDraw
 from ghp.store.cases import DONE
 
 _MOST_PAIRS = 12
-_MOST_ROWS = 30
-_BEST_ROWS = 15
 _MOST_KEYS = 4
 _SCOPES = {"storage": "Storage alone", "plant": "Whole plant"}
-_PARTS = {"electrolyser": "Electrolyser", "tank": "Tank", "fuel_cell": "Fuel cell", "wind_farm": "Wind farm"}
 
 
 def plot_investment(investment: xr.Dataset) -> Figure:
     """Operating profit beside annualised cost, of the storage and the whole plant. Takes `ghp.invest`."""
     investment = tidy_investment(investment)
-    shown, note = _shown(investment, _MOST_PAIRS, _MOST_PAIRS)
-    names = _case_columns(investment, shown)
+    shown, note = shown_cases(investment, _MOST_PAIRS, _MOST_PAIRS)
+    names = case_names(investment, shown)
     heading = " · ".join(names)
     labels = shortened([" · ".join(row) for row in zip(*names.values(), strict=True)], 48) or [""]
     status = investment["status"].values.ravel()[shown]
-    figure = style.new_figure(max(0.36 * len(shown), 1.2) + 1.6)
+    figure = style.new_figure(max(0.36 * len(shown), 1.2) + 1.9)
     entries: dict[str, Artist] = {}
     for panel, (scope, title) in zip(
         style.new_panels(figure, 2, 2, sharey=True), _SCOPES.items(), strict=True
     ):
         profit, cost, net = (
-            finished(investment, f"{scope}_{name}").values.ravel()[shown] / 1000
+            each_case(investment, f"{scope}_{name}")[shown] / 1000
             for name in ("operating_profit", "annualised_cost", "net_profit")
         )
         rows = np.arange(len(shown))
@@ -67,78 +60,14 @@ def tidy_investment(investment: xr.Dataset) -> xr.Dataset:
     return tidy(investment)
 
 
-def investment_tables(investment: xr.Dataset) -> list[Table]:
-    """A long sweep shows its best cases."""
-    investment = tidy_investment(investment)
-    shown, note = _shown(investment, _MOST_ROWS, _BEST_ROWS)
-    status = investment["status"].values.ravel()[shown]
-    names = _case_columns(investment, shown)
-
-    def cells(variable: str, decimals: int = 0, scale: float = 1) -> list[str]:
-        values = finished(investment, variable).values.ravel()[shown] * scale
-        return ["none" if math.isnan(value) else style.number(value, decimals) for value in values]
-
-    def table(columns: dict[str, list[str]], caption: str) -> Table:
-        rows = [
-            [column[row] for column in names.values()]
-            + (
-                [column[row] for column in columns.values()]
-                if state == DONE
-                else [str(state)] + [""] * (len(columns) - 1)
-            )
-            for row, state in enumerate(status)
-        ]
-        return Table([*names, *columns], rows, f"{caption} {note}".strip(), len(names))
-
-    def returns(scope: str) -> dict[str, list[str]]:
-        return {
-            f"{scope.title()} investment (EUR)": cells(f"{scope}_investment"),
-            "Operating profit (EUR/year)": cells(f"{scope}_operating_profit"),
-            "Annualised cost (EUR/year)": cells(f"{scope}_annualised_cost"),
-            f"{scope.title()} net profit (EUR/year)": cells(f"{scope}_net_profit"),
-            "NPV (EUR)": cells(f"{scope}_npv"),
-            "IRR (%)": cells(f"{scope}_irr", 1, 100),
-            "Payback (years)": cells(f"{scope}_payback", 1),
-        }
-
-    unknown = finished(investment, "hydrogen_sold_yearly").isnull().values.ravel()[shown] & (status == DONE)
-    hydrogen = {
-        title: np.where(unknown, "–", cells(variable, decimals, scale)).tolist()
-        for title, variable, decimals, scale in (
-            ("Hydrogen sold (t/year)", "hydrogen_sold_yearly", 1, 1e-3),
-            ("Income given up (EUR/year)", "income_given_up", 0, 1),
-            ("Levelised cost (EUR/kg)", "lcoh", 2, 1),
-        )
-    }
-    if "breakeven_hydrogen_price" in investment:
-        hydrogen["Break-even price (EUR/kg)"] = cells("breakeven_hydrogen_price_per_kg", 2)
-        hydrogen["Break-even price (EUR/MWh)"] = cells("breakeven_hydrogen_price", 1)
-    hydrogen["Break-even cost fall (%)"] = cells("breakeven_cost_fall", 1, 100)
-    plant = table(returns("plant"), "The whole plant: the farm and its storage.")
-    if not _storage_net_profits(investment).size:
-        return [plant]
-    return [
-        table(returns("storage"), "The storage alone, against the same farm without storage or offtake."),
-        plant,
-        table(
-            hydrogen,
-            "Hydrogen and break-even. The levelised cost includes the income given up. "
-            "A negative fall is room for the storage's cost to rise."
-            + (" A dash needs simulation.replications above 0." if unknown.any() else ""),
-        ),
-    ]
-
-
-def _storage_net_profits(investment: xr.Dataset) -> Floats:
-    """Of the finished cases that have storage, or an offtake."""
-    net: Floats = finished(investment, "storage_net_profit").values.ravel()
-    built = finished(investment, "storage_investment").values.ravel() > 0
-    return net[built | (np.abs(net) > 0)]
+def has_storage(investment: xr.Dataset) -> xr.DataArray:
+    """Whether a case is finished and has storage, or an offtake."""
+    return (finished(investment, "storage_investment") > 0) | (abs(finished(investment, "storage_npv")) > 0)
 
 
 def investment_verdict(investment: xr.Dataset) -> str:
     investment = tidy_investment(investment)
-    counted = _storage_net_profits(investment)
+    counted = each_case(investment, "storage_net_profit")[has_storage(investment).values.ravel()]
     if not counted.size:
         return "No case has storage."
     best = f"{style.number(counted.max(), 0, '+')} EUR a year"
@@ -153,39 +82,20 @@ def investment_verdict(investment: xr.Dataset) -> str:
     )
 
 
-def costs_table(investment: xr.Dataset) -> Table:
-    costs = json.loads(investment.attrs["costs"])
-    rows = [
-        [
-            title,
-            f"{spelled(costs[f'costs.{part}.investment'])} {COST_KEYS[f'costs.{part}.investment'].unit}",
-            spelled(100 * costs[f"costs.{part}.fixed_om"]),
-            spelled(costs[f"costs.{part}.life_years"]),
-        ]
-        for part, title in _PARTS.items()
-    ]
-    return Table(
-        ["Part", "Investment", "Fixed O&M (% a year)", "Life (years)"],
-        rows,
-        f"The real discount rate is {spelled(100 * costs['costs.discount_rate'])}%, "
-        f"and the project lasts {costs['costs.project_years']} years.",
-    )
-
-
-def _shown(investment: xr.Dataset, most: int, best: int) -> tuple[Ints, str]:
+def shown_cases(investment: xr.Dataset, most: int, best: int) -> tuple[Ints, str]:
     """Places in the order of `ravel`: all of them, or else those of the best cases."""
     # Not by the storage's profit, which is highest beside the contracts that cripple a farm without it.
-    net = finished(investment, "plant_net_profit").values.ravel()
+    net = each_case(investment, "plant_net_profit")
     if net.size <= most:
         return np.arange(net.size), ""
-    built = finished(investment, "storage_investment").values.ravel() > 0
+    built = each_case(investment, "storage_investment") > 0
     among = np.flatnonzero(built if built.any() else np.isfinite(net))
     ranked = among[np.argsort(-net[among], kind="stable")[:best]]
     which = f"{len(ranked)} {'with storage ' * bool(built.any())}whose whole plant nets most"
     return ranked, f"Shown, of {net.size:,} cases: the {which}."
 
 
-def _case_columns(investment: xr.Dataset, shown: Ints) -> dict[str, list[str]]:
+def case_names(investment: xr.Dataset, shown: Ints) -> dict[str, list[str]]:
     return {
         column.title: by_case(investment, column, shortened(column.labels))[shown].tolist()
         for column in _naming_columns(investment)

@@ -7,19 +7,33 @@ from functools import partial
 
 import xarray as xr
 
-from ghp.analysis.investment.appraisal import appraise
-from ghp.analysis.investment.costs import load_costs
+from ghp.analysis.investment.appraisal import appraise, without_costs
+from ghp.analysis.investment.cost_choices import load_costs
 from ghp.analysis.sensitivity import is_saltelli, sobol_indices
 from ghp.errors import InputError
+from ghp.report.axes import axis_for
 from ghp.report.investor.contracts import contract_axes, efficient_table, plot_contract_risk
 from ghp.report.investor.drivers import drivers_table, plot_drivers
-from ghp.report.investor.investment import costs_table, investment_tables, investment_verdict, plot_investment
+from ghp.report.investor.grounds import grounds_section
+from ghp.report.investor.investment import investment_verdict, plot_investment
 from ghp.report.investor.sizing import plot_sizing, size_axes, sizing_verdicts
+from ghp.report.investor.tables import costs_tables, investment_tables
+from ghp.report.investor.verdict import choose, verdict_section
 from ghp.report.sections import CannotDraw, Chart, Section
+from ghp.scenario.labels import PAPER_SETTINGS
 
 # Each case may need a solve of its farm without storage.
 _MOST_CASES_UNASKED = 5_000
 _NET = "storage_net_profit"
+_PAPER_STUDIES = (
+    "settings",
+    "inventory",
+    "offtake_price",
+    "hydrogen_price",
+    "ppa_size",
+    "efficiency",
+    "resolution",
+)
 
 
 def investor_sections(results: xr.Dataset) -> list[Section]:
@@ -31,25 +45,37 @@ def investor_sections(results: xr.Dataset) -> list[Section]:
         investment = _with_costs(results)
     except InputError as reason:
         return [*study_sections(results), Section("Investment", [f"Left out: {reason}"])]
-    section = investment_section(investment)
-    cautions = [f"Take care: {caveat}" for caveat in investment.attrs["caveats"].splitlines()]
-    return [*study_sections(investment), replace(section, text=[*section.text, *cautions])]
+    section = replace(investment_section(investment), warnings=investment.attrs["caveats"].splitlines())
+    return [*verdict_sections(investment), *study_sections(investment), section]
+
+
+def verdict_sections(investment: xr.Dataset) -> list[Section]:
+    """None for the paper's own studies and table, and where nothing has storage."""
+    settings = axis_for(investment, "setting")
+    is_papers_table = settings and set(settings.values) <= set(PAPER_SETTINGS) and not size_axes(investment)
+    if is_papers_table or investment.attrs.get("experiment") in _PAPER_STUDIES:
+        return []
+    try:
+        choice = choose(investment)
+    except CannotDraw:
+        return []
+    return [verdict_section(choice), grounds_section(choice)]
 
 
 def study_sections(results: xr.Dataset) -> list[Section]:
     """Those of sizing, contract risk and drivers that the axes call for. One that cannot be made says why."""
-    costed, sampled = _NET in results, is_saltelli(results)
+    costed, sampled, operated = _NET in results, is_saltelli(results), without_costs(results)
     has_storage = costed and results[_NET].fillna(0).any()
-    studies: list[tuple[object, str, Callable[[xr.Dataset], Section]]] = [
-        (costed and size_axes(results), "Sizing", _sizing),
-        (contract_axes(results), "Contract risk", _contracts),
-        (sampled, "Drivers of expected profit", partial(_drivers, variable="expected_profit")),
-        (sampled and has_storage, "Drivers of the storage's net profit", partial(_drivers, variable=_NET)),
+    studies: list[tuple[object, str, Callable[[], Section]]] = [
+        (costed and size_axes(results), "Sizing", partial(_sizing, results)),
+        (contract_axes(operated), "Contract risk", partial(_contracts, operated)),
+        (sampled, "Drivers of expected profit", partial(_drivers, operated, "expected_profit")),
+        (sampled and has_storage, "Drivers of the storage's net profit", partial(_drivers, results, _NET)),
     ]
     sections = []
     for title, build in ((title, build) for wanted, title, build in studies if wanted):
         try:
-            sections.append(replace(build(results), title=title))
+            sections.append(replace(build(), title=title))
         except InputError as reason:
             sections.append(Section(title, [f"Left out: {reason}"]))
     return sections
@@ -61,7 +87,7 @@ def investment_section(investment: xr.Dataset) -> Section:
         "Investment",
         [investment_verdict(investment)],
         [Chart("investment", plot_investment(investment), caption)],
-        [*investment_tables(investment), costs_table(investment)],
+        [*investment_tables(investment), *costs_tables(investment)],
     )
 
 

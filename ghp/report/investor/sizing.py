@@ -17,15 +17,17 @@ from ghp.report.figures import marks, style
 from ghp.report.figures.general import MOST_FACETS, plot_results
 from ghp.report.investor.investment import tidy_investment
 from ghp.report.sections import CannotDraw
+from ghp.scenario.twins import TWIN_OF
 from ghp.store.cases import DONE
 
 _NET = "storage_net_profit"
 _COLOURS = "RdBu"
+SIZE_KEYS = [name for key in USABLE for name in (key, TWIN_OF.get(key)) if name]
 
 
 def size_axes(results: xr.Dataset) -> list[Axis]:
     by_key = {axis.key: axis for axis in axes_of(results) if axis.numeric and axis.size > 1}
-    return [by_key[key] for key in USABLE if key in by_key]
+    return [by_key[key] for key in SIZE_KEYS if key in by_key]
 
 
 def plot_sizing(investment: xr.Dataset) -> Figure:
@@ -41,7 +43,7 @@ def plot_sizing(investment: xr.Dataset) -> Figure:
             f"the map would take {count} panels, but has room for {MOST_FACETS}. Select fewer values."
         )
     columns = min(count, 2)
-    figure = style.new_figure(math.ceil(count / columns) * (2.9 + 0.2 * len(others)) + 0.9)
+    figure = style.new_figure(math.ceil(count / columns) * (2.9 + 0.2 * len(others)) + 1.2)
     panels = iter(enumerate(style.new_panels(figure, count, columns)))
     # Losses at absurd sizes would otherwise bleach the cells near the best.
     reach = max(float(np.abs(finished(investment, _NET)).max()) / 1000, 0.01)
@@ -113,31 +115,30 @@ def _verdict(cases: xr.Dataset, sizes: list[Axis]) -> Iterator[str]:
         yield f"The best size is {chosen}, with a net profit of {style.number(float(net.max()))} EUR a year."
         if (whole := float(finished(cases, "plant_net_profit")[best])) < 0:
             yield f"With the cost of the farm, the whole plant still loses {style.number(-whole)} EUR a year."
-        yield from _edges(best, sizes)
-    if _rounding_matters(cases, best):
-        yield "Rounding on the lattice could change this answer. Raise grid.tank_steps_per_unit."
+        if beyond := edges(best, sizes):
+            yield f"It lies on the edge of the range: {beyond} may pay more, so widen the sweep."
+    yield from rounding_doubt(cases)
 
 
-def _edges(best: dict[str, int], sizes: list[Axis]) -> Iterator[str]:
-    """A size of 0 is no edge, as there is nothing beyond it."""
-    beyond = [
+def edges(best: dict[str, int], sizes: list[Axis]) -> str:
+    """What lies beyond the sizes tried, if the best is an outer one. There is nothing beyond 0."""
+    return " or ".join(
         f"a {'larger' if best[axis.dim] else 'smaller'} {axis.name.lower()}"
         for axis in sizes
         if best[axis.dim] in (0, axis.size - 1) and axis.values[best[axis.dim]] > 0
-    ]
-    if beyond:
-        yield f"It lies on the edge of the range: {' or '.join(beyond)} may pay more, so widen the sweep."
+    )
 
 
-def _rounding_matters(cases: xr.Dataset, best: dict[str, int]) -> bool:
-    """Whether another size would win if its profit grew in step with the capacity that it lost."""
+def rounding_doubt(cases: xr.Dataset) -> Iterator[str]:
+    """A sentence if another size would win if its profit grew in step with the capacity that it lost."""
     net, gain = finished(cases, _NET), finished(cases, "storage_operating_profit")
     done = Cases(cases)
     lost = done.spread(done.capacity_lost().max(axis=1))
     hoped = net + np.abs(gain) * lost / np.maximum(1 - lost, 0.01)
-    if best:
+    if best := _best_places(cases):
         hoped[best] = -math.inf
-    return bool((hoped > max(float(net.max()), 0)).any())
+    if (hoped > max(float(net.max()), 0)).any():
+        yield "Rounding on the lattice could change this answer. Raise grid.tank_steps_per_unit."
 
 
 def _draw_cells(panel: Axes, net: xr.DataArray, x: Axis, y: Axis, norm: Normalize, inches: float) -> None:

@@ -12,6 +12,7 @@ from functools import partial
 
 import xarray as xr
 
+from ghp.analysis.investment.appraisal import without_costs
 from ghp.report.figures.general import plot_results
 from ghp.report.figures.profit import plot_profit_parts, plot_profit_spread
 from ghp.report.investor.sections import investor_sections
@@ -40,6 +41,7 @@ STUDIES: dict[str, Builder] = {
 
 def sections_of(results: xr.Dataset) -> list[Section]:
     investor = investor_sections(results)
+    results = without_costs(results)
     chosen = next((section.case for section in investor if section.case), None)
     on_profit = _built(results, _figures)
     drawn = [chart.name for section in on_profit for chart in section.charts]
