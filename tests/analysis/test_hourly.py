@@ -105,7 +105,7 @@ def test_stacks_go_by_running_hours_not_by_full_load_hours(plant, tmp_path):
 
 
 def test_real_years_are_averaged_for_the_verdict_and_listed_beneath_it(plant, tmp_path):
-    results = sweep(tmp_path, "record.years=2031,2032", "plant.electrolyser_mw=0.5,1,2", base=plant)
+    results = sweep(tmp_path, "record.years=2031,2032", "plant.electrolyser_mw=0,1,2", base=plant)
     verdict, grounds = verdict_sections(tidy(ghp.invest(results)))
     assert verdict.headline == "Build: 1 MW electrolyser, no tank."
     figures = {figure.label: figure.value for figure in verdict.key_figures}

@@ -48,7 +48,9 @@ def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cases")
     (folder / "cases.csv").write_text(CASES)
     base = [text for text in STEADY if text.partition("=")[0] not in CASES]
-    return sweep(folder, f"cases={folder / 'cases.csv'}", base=base)
+    results = sweep(folder, f"cases={folder / 'cases.csv'}", base=base)
+    # Some of these plants are unsound on purpose. The tests look for the warnings of `invest` alone.
+    return results.assign(warnings=xr.full_like(results["warnings"], ""))
 
 
 def figures(results, case, *overrides, **options):
@@ -96,6 +98,11 @@ def test_each_figure_is_that_of_the_worked_example(results):
     assert found == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
+def test_the_warnings_of_the_store_are_repeated(results):
+    with pytest.warns(ghp.GhpWarning, match="a change of regime"):
+        ghp.invest(results.sel(case="market").assign(warnings="site=own.yaml: a change of regime"), FARM)
+
+
 def test_a_rate_of_zero_spreads_each_part_over_its_life(results):
     found = figures(results, "market", "costs.discount_rate=0")
     cost = 1_886_000 * (1 / 25 + 0.04) + 900_000 * (1 / 30 + 0.0111)
@@ -138,6 +145,7 @@ def test_equipment_of_another_kind_is_not_silently_given_the_default_costs(resul
     with pytest.warns(ghp.GhpWarning, match="charged as onshore wind"):
         ghp.invest(results.sel(case="market"))
     battery = sweep(tmp_path, "setting=D_B", "simulation.replications=0", "plant.tank_mwh=60", base=())
+    battery["warnings"] = ""
     with pytest.warns(ghp.GhpWarning, match="suggests a battery"):
         ghp.invest(battery)
     assert not ghp.invest(battery, "costs.electrolyser.investment=200").attrs["caveats"]
