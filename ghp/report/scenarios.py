@@ -2,7 +2,7 @@
 
 import json
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -17,14 +17,18 @@ _SAMPLE = 200
 _codec = lru_cache(maxsize=8)(ScenarioCodec)
 
 
-def each_scenario(results: "xr.Dataset") -> Iterator[tuple[int, Scenario]]:
+def each_scenario(
+    results: "xr.Dataset", places: Iterable[int] | None = None
+) -> Iterator[tuple[int, Scenario]]:
     """Each case's place in the order of `ravel` and its scenario, without holding them all in memory."""
-    return ((place, _decoded(results.attrs["config"], text)) for place, text in _texts(results))
+    texts = _texts(results)
+    for place in texts if places is None else filter(texts.__contains__, places):
+        yield place, _decoded(results.attrs["config"], texts[place])
 
 
 def some_scenarios(results: "xr.Dataset") -> list[Scenario]:
     """All of them, or a sample of a large sweep's. None where the cases of several stores were joined."""
-    texts = [text for _, text in _texts(results)]
+    texts = list(_texts(results).values())
     sample = random.Random(0).sample(texts, min(len(texts), _SAMPLE))
     try:
         return [_decoded(results.attrs["config"], text) for text in sample]
@@ -40,11 +44,11 @@ def with_scenario(outcome: "xr.Dataset") -> "xr.Dataset":
     return outcome.assign(scenario=_codec(config).encode(build_scenario(json.loads(config))))
 
 
-def _texts(results: "xr.Dataset") -> list[tuple[int, str]]:
+def _texts(results: "xr.Dataset") -> dict[int, str]:
     if "config" not in results.attrs or "scenario" not in results.variables:
-        return []
+        return {}
     texts = results["scenario"].transpose(*results["status"].dims).values.ravel()
-    return [(place, text) for place, text in enumerate(texts) if is_scenario(text)]
+    return {place: text for place, text in enumerate(texts) if is_scenario(text)}
 
 
 @lru_cache(maxsize=2 * _SAMPLE)

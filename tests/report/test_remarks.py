@@ -6,8 +6,9 @@ import ghp
 from ghp import report
 from ghp.cli.report import page_beside
 from ghp.report.axes import tidy
-from ghp.report.page.assumptions import assumptions_table
+from ghp.report.page import assumptions, writing
 from ghp.report.page.tables import result_tables
+from ghp.report.sections import Section
 from tests.report.looking import columns, faults, small, words
 
 pytestmark = pytest.mark.filterwarnings("ignore::ghp.GhpWarning")
@@ -33,7 +34,7 @@ def test_hydrogen_that_was_typed_in_kg_is_listed_by_mass(sweep):
     assert listed["Mean price of hydrogen sold (EUR/kg)"] == [f"{price:.2f}" for price in prices]
     assert not any("hydrogen" in title.lower() and "MWh" in title for title in listed)
 
-    assumed = {row[1]: row[2:] for row in assumptions_table(results).rows}
+    assumed = {row[1]: row[2:] for row in assumptions.assumptions_table(results).rows}
     assert assumed["plant.tank_kg"] == ("20,000", "kg")
     assert "plant.tank_mwh" not in assumed
 
@@ -65,3 +66,30 @@ def test_a_price_per_kg_fits_on_its_bar(sweep):
 )
 def test_the_page_lies_beside_its_store_or_else_in_this_folder(store, page):
     assert page_beside(store).as_posix() == page
+
+
+def test_the_verdict_opens_the_page_and_each_warning_follows_it_once(sweep, tmp_path, monkeypatch):
+    verdict = Section("Verdict", headline="Build <it>", warnings=["Costs are high."], opens_report=True)
+    monkeypatch.setattr(writing, "sections_of", lambda results: [Section("Profit"), verdict])
+    results = sweep(*IN_KG)
+    results = results.assign(warnings=results.warnings.copy(data=["The tank is <small>."] * 2))
+    html = report.write_report(results, tmp_path / "page.html").read_text("utf-8")
+    in_order = [
+        "Build &lt;it&gt;",
+        "&lt;small&gt;. (In 2 of 2 cases.)",
+        "Costs are high.",
+        "lower heating",
+        "<h2>Profit",
+    ]
+    assert [html.count(text) for text in in_order] == [1] * 5
+    assert sorted(in_order, key=html.index) == in_order
+
+
+def test_the_assumptions_of_a_large_sweep_hold_each_value_of_each_axis(sweep, monkeypatch):
+    monkeypatch.setattr(assumptions, "_MOST_READ", 0)
+    table = assumptions.assumptions_table(
+        tidy(sweep("setting=E", "ppa.price=30,40", "electricity.mean=20,60"))
+    )
+    assumed = {row[1]: row[2] for row in table.rows}
+    assert (assumed["ppa.price"], assumed["electricity.mean"]) == ("30; 40", "20; 60")
+    assert "Read from 3 cases" in table.caption

@@ -13,15 +13,12 @@ from matplotlib.figure import Figure
 from ghp.models.arrays import Floats
 from ghp.report.axes import case_colours, case_labels, finished, shown, tidy
 from ghp.report.figures import marks, style
+from ghp.report.scenarios import some_scenarios
 from ghp.report.sections import CannotDraw
 from ghp.units import HOURS_PER_DAY
 
 _MOST_MAPS = 6
 _ORANGE, _GREEN, _RED = style.OTHER_COLOURS[1:4]
-_MACHINES = (
-    ("electrolyser", "Electrolyser", "energy_electrolysed", _ORANGE),
-    ("fuel_cell", "Fuel cell", "energy_generated", _RED),
-)
 _LACKS = {
     "week_price": "a week of operation needs simulation.replications above 0.",
     "stock_value": "the value of stock needs a tank.",
@@ -39,9 +36,10 @@ def plot_week(results: xr.Dataset) -> Figure:
     }
     hours = np.arange(week["price"].size + 1)
     full = float(shown(case, "tank_step") * case["tank_steps"])
-    has_tank = full > 0
-    figure = style.new_figure(4.6 + 1.4 * has_tank)
-    prices, power, *tank = panels = style.new_panels(figure, 2 + has_tank, sharex=True)
+    has_fuel_cell = bool(case["energy_generated"] > 0)
+    count = 2 + has_fuel_cell + (full > 0)
+    figure = style.new_figure(1.3 * count + 1.6)
+    prices, power, *further = panels = style.new_panels(figure, count, sharex=True)
     prices.stairs(week["price"], hours, baseline=None, color=style.INK, linewidth=1.2)
     prices.axhline(0, color=style.GREY, linewidth=0.7)
     marks.name_axis(prices.yaxis, "Electricity price (EUR/MWh)", 18)
@@ -49,18 +47,22 @@ def plot_week(results: xr.Dataset) -> Figure:
     entries: dict[str, Artist] = {
         "Production": power.stairs(week["production"], hours, fill=True, color="#c2dded")
     }
-    for name, label, flow, colour in _MACHINES:
-        if case[flow] > 0:
-            entries[label] = power.stairs(week[name], hours, baseline=None, color=colour, linewidth=1.7)
+    if case["energy_electrolysed"] > 0:
+        entries["Electrolyser"] = power.stairs(
+            week["electrolyser"], hours, baseline=None, color=_ORANGE, linewidth=1.7
+        )
     marks.name_axis(power.yaxis, "Power (MW)")
-
-    for panel in tank:
+    if has_fuel_cell:
+        entries["Fuel cell"] = further[0].stairs(week["fuel_cell"], hours, fill=True, color=_RED)
+        marks.name_axis(further[0].yaxis, "Fuel cell (MW)")
+    if full > 0:
+        panel = further[-1]
         entries["Stock"] = panel.plot(hours[1:], week["stock"], color=_GREEN, linewidth=1.7)[0]
         # A cavern moves little in a week, which its whole height would hide.
         if float(week["stock"].max()) > full / 3:
             entries["Full tank"] = panel.axhline(full, color=style.GREY, linewidth=0.9, linestyle="--")
         marks.name_axis(panel.yaxis, f"Hydrogen in stock ({week['stock'].attrs['units']})", 18)
-    for panel in (power, *tank):
+    for panel in (power, *further):
         panel.set_ylim(bottom=-0.02 * panel.get_ylim()[1])
     midnights = hours[::HOURS_PER_DAY]
     panels[-1].set(xlim=(0, hours[-1]), xticks=midnights)
@@ -81,19 +83,26 @@ def plot_stock_value(results: xr.Dataset) -> Figure:
     panels = style.new_panels(figure, len(cases), columns, sharey=True)
     for place, (panel, (label, _), value) in enumerate(zip(panels, cases, values, strict=True)):
         _draw_months(panel, value.dropna("month", how="all"), norm, written=len(cases) == 1)
-        marks.set_title(panel, label)
+        marks.set_title(panel, label and f"{case_labels(results)[0]}: {label}")
         marks.name_axis(panel.yaxis, "" if place % columns else "Stock (% of the tank)")
     title = f"Value of stored hydrogen ({values[0].attrs['units']})"
     marks.add_colour_bar(figure, panels, ScalarMappable(norm, style.COLOUR_MAP), title)
-    return marks.finish(figure, results, note)
+    stops = any(scenario.horizon.end == "stop" for scenario in some_scenarios(results))
+    return marks.finish(
+        figure, results, "Stock that is left when the horizon ends is worthless." * stops, note
+    )
 
 
 def _draw_months(panel: Axes, value: xr.DataArray, norm: Normalize, written: bool) -> None:
     tenths, months = value.shape
     levels: Floats = np.linspace(0, 100, tenths + 1)
-    panel.pcolormesh(np.arange(months + 1) - 0.5, levels, value, cmap=style.COLOUR_MAP, norm=norm)
+    panel.pcolormesh(
+        np.arange(months + 1) - 0.5, levels, value, cmap=style.COLOUR_MAP, norm=norm, edgecolors="face"
+    )
     panel.grid(visible=False)
-    names = [calendar.month_abbr[month][: 3 if written else 1] for month in value["month"].values]
+    names = [
+        calendar.month_abbr[month][: 3 if written or months <= 6 else 1] for month in value["month"].values
+    ]
     panel.set_xticks(range(months), names)
     decimals = style.decimals_for(value.values)
     for row, column in np.argwhere(np.isfinite(value.values)) if written else ():
@@ -116,6 +125,7 @@ def plot_electrolyser_load(results: xr.Dataset) -> Figure:
             panel, case["group_price"].values, 100 * case["group_load"].values, series
         )
     panel.set_ylim(-2, 102)
+    panel.locator_params("x", nbins=10)
     marks.name_axes(panel, "Electricity price (EUR/MWh)", "Mean load (% of the rating)")
     style.add_legend(figure, entries, case_labels(results)[0])
     return marks.finish(figure, results, "Each point stands for equally many of the simulated hours.", note)

@@ -40,7 +40,7 @@ _PARTS = (
 _LEAST_DRAWN = 0.01  # of the largest part
 _FEWEST_FOR_BANDS = 5
 _PROFIT = "Profit (EUR)"
-_EXACT = "The expected profit is exact; the parts are simulated, and add up to the simulated mean."
+_SIMULATED = "The parts are simulated, and add up to the simulated mean."
 
 
 def parts_in(results: xr.Dataset) -> dict[str, float]:
@@ -64,7 +64,7 @@ def plot_profit_parts(results: xr.Dataset) -> Figure:
     axes = axes_of(results)
     numeric = [axis for axis in axes if axis.numeric]
     if not axes:
-        return marks.finish(_parts_of_one(results, list(sizes)), results, _EXACT, prices)
+        return marks.finish(_parts_of_one(results, list(sizes)), results, _SIMULATED, prices)
     if len(numeric) == 1 and len(axes) <= 2:
         figure, note = _part_lines(results, numeric[0], drawn), ""
     elif results["status"].size <= MOST_BARS:
@@ -77,7 +77,7 @@ def plot_profit_parts(results: xr.Dataset) -> Figure:
     listed = " and ".join(
         f"{results[part].attrs['long_name']} (up to {number(size)} EUR)" for part, size in slight.items()
     )
-    return marks.finish(figure, results, _EXACT, note, listed and f"Too small to draw: {listed}.")
+    return marks.finish(figure, results, _SIMULATED, note, listed and f"Too small to draw: {listed}.")
 
 
 def _part_lines(results: xr.Dataset, along: Axis, drawn: list[str]) -> Figure:

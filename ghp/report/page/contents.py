@@ -19,10 +19,12 @@ from ghp.report.investor.sections import investor_sections
 from ghp.report.page.assumptions import assumptions_table
 from ghp.report.page.operation import operation_section
 from ghp.report.page.tables import failures_table, result_tables
+from ghp.report.scenarios import some_scenarios
 from ghp.report.sections import CannotDraw, Chart, Section
 from ghp.report.studies import sections as studies
 from ghp.report.studies.resolution import resolution_section
 from ghp.report.units import HEATING_VALUE
+from ghp.scenario.relevance import unused_keys
 from ghp.store.cases import FAILED
 
 Builder = Callable[[xr.Dataset], Section | None]
@@ -92,7 +94,13 @@ def _general(results: xr.Dataset) -> Section:
 
 def _spread(results: xr.Dataset) -> Section:
     caption = "How the profit of one horizon varies with wind and prices, over the simulated histories."
-    return Section("Spread of profit", charts=[Chart("profit_spread", plot_profit_spread(results), caption)])
+    shuffled = (
+        "Simulated years shuffle the days of the record, so they differ less than real years do. "
+        "A sweep of record.years shows the spread between real years."
+    )
+    on_record = any("record.years" not in unused_keys(scenario) for scenario in some_scenarios(results))
+    chart = Chart("profit_spread", plot_profit_spread(results), caption)
+    return Section("Spread of profit", [shuffled] * on_record, [chart])
 
 
 def _results(results: xr.Dataset) -> Section:
