@@ -4,13 +4,14 @@ A notebook has one cell tagged `parameters`. It sets `overrides`, a list that go
 sweep, and may set `cluster`. The test puts its own values after that cell.
 """
 
+import os
 import sys
 import tarfile
 from pathlib import Path
 
 import nbformat
 import pytest
-from jupyter_client import AsyncKernelManager
+from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpec
 from nbclient import NotebookClient
 
@@ -21,11 +22,18 @@ overrides = [
 ]
 cluster = "serial"
 """
+AFRESH = """
+import os
+os.chdir({folder!r})
+%reset -f
+"""
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
-class OwnKernel(AsyncKernelManager):
+class OwnKernel(KernelManager):
     """This interpreter, whichever kernels the user has installed."""
+
+    client_class = "jupyter_client.asynchronous.AsyncKernelClient"
 
     @property
     def kernel_spec(self):
@@ -48,19 +56,29 @@ def distinct_notebooks():
     return [pytest.param(content.decode(), id=name) for content, name in names.items()]
 
 
+@pytest.fixture(scope="module")
+def kernel(tmp_path_factory):
+    """One for all notebooks, as its start and imports take longer than most of them do."""
+    folder = tmp_path_factory.mktemp("kernel")
+    manager = OwnKernel(ip="127.0.0.1", connection_file=str(folder / "kernel.json"))
+    environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+    manager.start_kernel(env=environment | {"IPYTHONDIR": str(folder)})
+    yield manager
+    manager.shutdown_kernel(now=True)
+
+
 @pytest.mark.parametrize("text", distinct_notebooks())
-def test_a_notebook_runs_and_shows_its_figures(text, tmp_path, monkeypatch):
-    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
-    monkeypatch.delenv("MPLBACKEND", raising=False)
+def test_a_notebook_runs_and_shows_its_figures(text, tmp_path, kernel):
     notebook = nbformat.reads(text, as_version=4)
     (place,) = [n for n, cell in enumerate(notebook.cells) if "parameters" in cell.metadata.get("tags", [])]
     notebook.cells.insert(place + 1, nbformat.v4.new_code_cell(SMALL))
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(AFRESH.format(folder=str(tmp_path))))
 
-    kernel = OwnKernel(ip="127.0.0.1", connection_file=str(tmp_path / "kernel.json"))
-    client = NotebookClient(
-        notebook, km=kernel, timeout=600, startup_timeout=300, resources={"metadata": {"path": tmp_path}}
-    )
-    client.execute(cleanup_kc=True)
+    client = NotebookClient(notebook, km=kernel, timeout=600, startup_timeout=300)
+    try:
+        client.execute()
+    finally:
+        client.kc.stop_channels()
 
     drawing = [cell for cell in notebook.cells if cell.source.rpartition("\n")[2].startswith("plot_")]
     assert drawing

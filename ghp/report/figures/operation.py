@@ -63,7 +63,8 @@ def plot_week(results: xr.Dataset) -> Figure:
             entries["Full tank"] = panel.axhline(full, color=style.GREY, linewidth=0.9, linestyle="--")
         marks.name_axis(panel.yaxis, f"Hydrogen in stock ({week['stock'].attrs['units']})", 18)
     for panel in (power, *further):
-        panel.set_ylim(bottom=-0.02 * panel.get_ylim()[1])
+        top = 1.05 * panel.dataLim.y1 or 1.0
+        panel.set_ylim(-0.02 * top, top)
     midnights = hours[::HOURS_PER_DAY]
     panels[-1].set(xlim=(0, hours[-1]), xticks=midnights)
     marks.name_axis(panels[-1].xaxis, "Hours from the week's first midnight")
