@@ -28,7 +28,7 @@ def in_words(advice: Advice) -> Iterator[str]:
     if advice.offtake_short_mwh:
         yield _gas("short of the offtake", advice.offtake_short_mwh)
     if isinstance(advice, ScheduleAdvice):
-        yield "Of that, in the evening's sale"
+        yield "The evening's sale"
         yield _gas("to the offtake", advice.evening_offtake_mwh)
         yield _gas("on the market", advice.evening_market_mwh)
         if advice.sell_hydrogen_above is not None:
@@ -67,7 +67,7 @@ def _schedule(advice: ScheduleAdvice) -> Iterator[str]:
 
     def bids(bid: str, machine: str) -> list[str]:
         return [
-            text or ("always" if mwh else "never")
+            text or ("always" if round(mwh, 9) else "never")
             for text, mwh in zip(prices(slots[bid]), slots[machine], strict=True)
         ]
 
@@ -80,8 +80,9 @@ def _schedule(advice: ScheduleAdvice) -> Iterator[str]:
         ["Net", "export", "MW", *power(exported)],
         ["", "Curtailed", "MW", *power(slots["energy_curtailed"])],
         ["", "Stock", unit, *(f"{each * per_mwh:,.{0 if unit == 'kg' else 2}f}" for each in slots["stock"])],
-        ["Its", "value", f"EUR/{unit}", *prices(slots["stock_value"] / per_mwh)],
-        ["Electrolyse", "below", "EUR/MWh", *bids("run_below", "energy_electrolysed")],
+        ["Stock", "value", f"EUR/{unit}", *prices(slots["stock_value"] / per_mwh)],
+        ["Run", "below", "EUR/MWh", *bids("run_below", "energy_electrolysed")],
+        ["Buy", "below", "EUR/MWh", *bids("buy_below", "energy_bought")],
         ["Generate", "above", "EUR/MWh", *bids("generate_above", "energy_generated")],
     ]
     yield f"Schedule for {advice.date}"

@@ -52,7 +52,7 @@ def test_advice_on_a_day_of_the_backtest_gives_that_days_ledger(case, end):
         sales_start="2032-05-02",
         end="2032-05-08" if end == "stop" else None,
     )
-    shared = advice.schedule.drop(columns=["stock_value", "run_below", "generate_above"])
+    shared = advice.schedule.drop(columns=["stock_value", "run_below", "buy_below", "generate_above"])
     pd.testing.assert_frame_equal(
         shared, ledger.loc[DAY, shared.columns], check_freq=False, check_index_type=False, atol=1e-6
     )
@@ -71,6 +71,7 @@ def test_where_hydrogen_sells_at_a_fixed_price_the_bids_follow_from_the_efficien
     slots = advice.schedule
     # Hydrogen fetches 150, and bought power costs a premium of 10.
     assert slots.run_below.tolist() == pytest.approx([150 * 0.63 - 10] * 12 + [150 * 0.63] * 12, abs=1e-3)
+    assert slots.buy_below[:12].tolist() == pytest.approx([150 * 0.63 - 10] * 12, abs=1e-3)
     assert slots.generate_above.tolist() == pytest.approx([150 / 0.5] * 24, abs=1e-3)
     assert slots.stock_value.tolist() == pytest.approx([150] * 24)
     assert advice.marginal_value == pytest.approx(150)

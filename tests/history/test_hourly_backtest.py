@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 import ghp
 from ghp.models.real_days.replay import RealDays
 from ghp.models.solving import model_of
-from tests.history.real_hours import QUICK, REFERENCE, hours, overrides_of, record
+from tests.history.real_hours import QUICK, REFERENCE, ahead, hours, overrides_of, record
 
 pytestmark = pytest.mark.filterwarnings("ignore::ghp.GhpWarning")
 WEEK = ("2032-03-25", "2032-03-31")  # The clocks change on the 28th.
@@ -124,7 +124,9 @@ def test_later_days_change_no_earlier_decision_but_those_of_foresight():
 def test_the_rolling_plan_is_perfect_where_the_days_repeat():
     scenario = plant("a small steady offtake", "grid.tank_steps=512")
     day = hours(scenario, "2032-05-05", "2032-05-05")
-    times = pd.date_range("2032-05-05", periods=24 * 10, freq="h")
+    times = pd.date_range(
+        "2030-05-05", periods=24 * 10, freq="h"
+    )  # Before the record, so nothing else is known.
     result = ghp.backtest(
         scenario, **{name: pd.Series(np.tile(values, 10), times) for name, values in day.items()}
     )
@@ -231,3 +233,16 @@ SERIES = {"prices": record().price["2032-05"], "production": record().capacity_f
 def test_bad_input_is_refused_with_its_cause(changes, series, message):
     with pytest.raises(ghp.InputError, match=message):
         ghp.backtest(plant("two weeks", *changes), **SERIES | series)
+
+
+def test_a_record_of_one_season_serves_a_backtest_and_advice_in_that_season(tmp_path):
+    record().loc["2031-06":"2031-08"].to_csv(tmp_path / "summer.csv")
+    scenario = plant("two weeks", f"record.file={tmp_path / 'summer.csv'}", "record.season_days=7")
+    whole_year = plant("two weeks", "record.season_days=7")
+    series = hours(scenario, "2032-07-10", "2032-07-14")
+    earned = [
+        ghp.backtest(each, **series).gain.sel(strategy="policy").item() for each in (scenario, whole_year)
+    ]
+    assert earned[0] == pytest.approx(earned[1], rel=0.05)
+    with pytest.warns(ghp.GhpWarning, match="the record has no day near 2032-09-08"):
+        ghp.advise(scenario, ahead=ahead(series, "2032-07-10"), stock_mwh=0)

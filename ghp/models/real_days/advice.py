@@ -87,7 +87,7 @@ class DayAdvice(Advice):
 class ScheduleAdvice(Advice):
     """A decision for each slot of the day, and for the evening."""
 
-    schedule: pd.DataFrame  # the backtest's ledger, with `stock_value`, `run_below` and `generate_above`
+    schedule: pd.DataFrame  # the backtest's ledger, with `stock_value` and the prices to bid
     slot_hours: float
     evening_offtake_mwh: float
     evening_market_mwh: float

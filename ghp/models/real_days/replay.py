@@ -32,6 +32,7 @@ COLUMNS = VARIABLES | {
     "profit_running_costs": Variable("EUR", "Variable cost and starts"),
     "stock_value": Variable("EUR/MWh", "Value of one more MWh in stock"),
     "run_below": Variable("EUR/MWh", "Electricity price under which the electrolyser runs"),
+    "buy_below": Variable("EUR/MWh", "Electricity price under which power is bought"),
     "generate_above": Variable("EUR/MWh", "Electricity price over which the fuel cell runs"),
     "electricity_price": Variable("EUR/MWh", "Electricity price"),
     "hydrogen_price": Variable("EUR/MWh", "Hydrogen market price"),

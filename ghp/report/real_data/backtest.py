@@ -71,7 +71,7 @@ def plot_backtest(result: xr.Dataset) -> Figure:
             color=GREY,
             alpha=0.35,
             linewidth=0,
-            label="Its range in the day",
+            label="Range within the day",
         )
     by_day(prices, "electricity_price", color=INK, linewidth=0.7, label="Electricity")
     if on_market := bool(result["hydrogen_price"].notnull().any()):

@@ -1,5 +1,7 @@
 """Today's schedule, and for each slot the prices at which the machines should run."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,8 @@ from ghp.models.real_days.horizon import lasting
 from ghp.models.real_days.prices import turning_price, warn_if_beyond
 from ghp.scenario.schema import Scenario, with_values
 
+_DUST_MW = 1e-9
+_BIDS = {"run_below": "electrolyser", "buy_below": "bought", "generate_above": "fuel_cell"}
 _BIDS_REST_ON = (
     "Each bid price moves one slot's price alone. It takes the day's other prices, the production and the "
     "stock up to that slot as in this schedule, and tomorrow as after such a day in the record. If the "
@@ -70,7 +74,7 @@ def advise(scenario: Scenario, morning: Morning) -> ScheduleAdvice:
         | ledger
         | {"stock_value": np.array(worth, dtype=float)}
     )
-    schedule[["run_below", "generate_above"]] = np.array(bids, dtype=float)
+    schedule[list(_BIDS)] = np.array(bids, dtype=float)
     can_sell = scenario.hydrogen.on_market and sale is not None
     return ScheduleAdvice(
         date=today.first_day,
@@ -98,17 +102,18 @@ def _bids(
     values_after: Floats,
     stock_mwh: float,
     running: bool,
-) -> tuple[float | None, float | None]:
-    """The price under which the electrolyser runs in this slot, and that over which the fuel cell does."""
+) -> list[float | None]:
+    """For each of `_BIDS`, the price at which its flow starts in this slot."""
 
-    def runs(machine: str, at: float) -> bool:
-        slot = KnownDays(scenario, np.array([[at]]), np.array([[production_mw]]))
-        return bool(slot.forward(0, values_after, None, stock_mwh, running)[machine][0] > 0)
+    @cache
+    def flows_at(other_price: float) -> dict[str, Floats]:
+        slot = KnownDays(scenario, np.array([[other_price]]), np.array([[production_mw]]))
+        return slot.forward(0, values_after, None, stock_mwh, running)
 
-    return (
-        turning_price(lambda at: runs("electrolyser", at), price, below=True, growth=2),
-        turning_price(lambda at: runs("fuel_cell", at), price, below=False, growth=2),
-    )
+    def bid(flow: str, below: bool) -> float | None:
+        return turning_price(lambda at: bool(flows_at(at)[flow][0] > _DUST_MW), price, below=below, growth=2)
+
+    return [bid(flow, name.endswith("below")) for name, flow in _BIDS.items()]
 
 
 def _slope(levels: Floats, values: Floats, stock_mwh: float) -> float | None:

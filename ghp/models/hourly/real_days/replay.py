@@ -1,7 +1,7 @@
 """The hourly model's `Replay`."""
 
 import math
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ghp.models.arrays import Floats
 from ghp.models.hourly.policy import HourlyPolicy, solve_calendar
 from ghp.models.hourly.real_days.horizon import admit_days, dated_calendar, known_days, run_on_days, scores_of
 from ghp.models.hourly.real_days.ledger import follow
-from ghp.models.hourly.real_days.rolling_plan import planned_values
+from ghp.models.hourly.real_days.rolling_plan import RollingPlan
 from ghp.models.hourly.record.days import chosen_days, production_mw
 from ghp.models.machine import usable_cores
 from ghp.models.real_days.horizon import lasting, repeating
@@ -42,10 +42,8 @@ class HourlyReplay:
         return follow(self._scenario, self._known, self._sales, self._tonight)
 
     def follow_rolling_plan(self) -> Ledger:
-        plan = partial(
-            planned_values, self._scenario, self._known, self._hydrogen_prices, self._calendar.sale_days
-        )
-        return follow(self._scenario, self._known, self._sales, plan)
+        plan = RollingPlan(self._scenario, self._days, self._hydrogen_prices, self._calendar.sale_days)
+        return follow(self._scenario, self._known, self._sales, plan.tonight)
 
     def foresee(self, closing_price: float) -> Ledger:
         """One pass back through the days. A linear program could not honour starts or minimum loads."""
