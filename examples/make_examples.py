@@ -46,6 +46,17 @@ def tables():
     speeds = np.arange(3, 26)
     power = 4200 * np.clip((speeds**3 - 27) / (12**3 - 27), 0, 1)
     yield "power_curve", pd.DataFrame({"Wind speed (m/s)": speeds, "Power (kW)": power.round().astype(int)})
+    yield "ahead", day_ahead()
+
+
+def day_ahead():
+    """A sunny spring day on which the wind drops: cheap at noon, and dear in the evening."""
+    hours = np.arange(24)
+    price = 75 - 85 * np.exp(-(((hours - 13) / 3) ** 2)) + 150 * np.exp(-(((hours - 20) / 1.7) ** 2))
+    times = pd.date_range("2033-04-20", periods=24, freq="h").strftime("%Y-%m-%d %H:%M")
+    return pd.DataFrame({"Time": times, "Price (EUR/MWh)": price, "Production (MW)": 3.6 - hours / 7}).round(
+        2
+    )
 
 
 if __name__ == "__main__":
