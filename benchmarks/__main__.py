@@ -4,7 +4,7 @@ import os
 import sys
 from importlib.util import find_spec
 
-from benchmarks import backtest, peers, solver, sweep_scale
+from benchmarks import backtest, peers, reading, solver, sweep_scale
 
 PARTS = {
     "kernels": solver.kernels,
@@ -14,6 +14,7 @@ PARTS = {
     "quantecon": peers.quantecon,
     "enumeration": peers.enumeration,
     "backtest": backtest.rows,
+    "reading": reading.rows,
     "sweep": sweep_scale.rows,
 }
 

@@ -34,7 +34,7 @@ def guess_code_page(content: bytes, typed: Iterable[str] = ()) -> str:
     sample = b"\n".join(line[:_LONGEST_LINE] for line in list(lines)[:_MOST_LINES])
     words = dict.fromkeys(word for word in re.split(rb"[\n\t;,]", sample) if not word.isascii())
     sample = b" ".join(list(words)[:_MOST_WORDS])
-    names = [fold(name) for name in typed if not name.isascii()]
+    names = [name for name in typed if not name.isascii()]
 
     def fitness(code_page: str) -> tuple[float, ...]:
         match = from_bytes(sample, cp_isolation=[code_page], threshold=10, enable_fallback=False).best()
@@ -42,7 +42,7 @@ def guess_code_page(content: bytes, typed: Iterable[str] = ()) -> str:
             return (-1,)
         text = sample.decode(code_page, errors="replace")
         return (
-            sum(name in fold(text) for name in names),
+            sum((fold(name) in fold(text)) + (name.lower() in text.lower()) for name in names),
             -_strange_letters(text),
             sum(word in text for word in _WORDS_OF_THE_TRADE),
             -round(match.chaos, 1),
@@ -60,4 +60,6 @@ def _strange_letters(text: str) -> int:
 
 
 def _is_a_word(letters: str) -> bool:
+    if re.search("[\uff61-\uff9f]", letters):
+        return False  # Half-width kana, as which any bytes can be read.
     return len(letters) > 1 or letters in "мсчвиуη" or "\u4e00" <= letters <= "\u9fff"

@@ -105,7 +105,7 @@ def _decoded(content: bytes, name: str, named: str | None, typed: Iterable[str])
     ):
         return Text(text.translate(_STRAY_BYTES), "")  # UTF-8, with some Windows text pasted in.
     code_page = guess_code_page(content, typed)
-    return Text(content.decode(code_page, errors="replace"), f"{code_page} (guessed; else --encoding NAME)")
+    return Text(content.decode(code_page, errors="replace"), code_page)
 
 
 def _unicode_encoding(content: bytes) -> str:

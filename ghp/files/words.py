@@ -12,6 +12,11 @@ TIME_WORD = re.compile(
     r"\b(?:date|time|datum|zeit|tijd|fecha|dato|mtu|period|day\b(?!.ahead)|dag\b|tag\b|data\b|jour\b|hour\b"
     r"|unix|epoch|serial|year|yy\b|ts\b)|(?:date|time|stamp|datum)\b"
 )
+# Times in a file that are not those of its values.
+OTHER_MOMENT = re.compile(
+    r"sun(?:rise|set)|moon|dawn|dusk|creat|updat|publi[cs]|modif|issued|retriev|export|download|generated"
+    r"|erstellt|emision"
+)
 PLACE_WORD = re.compile(
     r"\b(?:country|area|zone|region|stations?|stn|node|land|location|site|bzn|turbine|currency|market|wtg?|wea"
     r"|inverter|plant|farm|anlage|member|scenario)\b|regionid|stationid|mapcode|areacode"

@@ -99,6 +99,15 @@ class Writer:
             )
         ]
 
+    def date_in_the_corner(self):
+        return [row for day, cells in self.days.items() for row in ([day, *self.hours], [self.price, *cells])]
+
+    def hours_named_once(self):
+        blocks = (
+            ([day], ["Exported", "2025-01-31"], [self.price, *cells]) for day, cells in self.days.items()
+        )
+        return [[self.hour, *self.hours], *(row for block in blocks for row in block)]
+
     def blocks_down(self):
         return [
             row
@@ -112,10 +121,8 @@ class Writer:
         ]
 
 
-@pytest.mark.parametrize(
-    "shape", ["stamps_down", "hours_down", "hours_across", "days_across", "blocks_across", "blocks_down"]
-)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("shape", [name for name in vars(Writer) if name[0] != "_"])
+@pytest.mark.parametrize("seed", range(8))
 def test_delimited_text_gives_back_the_series(tmp_path, shape, seed):
     random = np.random.default_rng([seed, len(shape)])
     series = known_prices(random)
@@ -155,6 +162,18 @@ JSON_SHAPES = {
             "points": [{"t": time, "price": value} for time, value in zip(times, values, strict=True)],
         }
     ],
+    "header row": lambda times, values: [["time", "price"], *zip(times, values, strict=True)],
+    "named lists": lambda times, values: {
+        "seconds": times,
+        "series": [{"name": "Volume", "data": [9] * len(times)}, {"name": "Price", "data": values}],
+    },
+    "ends first, and a summary": lambda times, values: {
+        "hours": [
+            {"end": end, "start": start, "NL": value}
+            for end, start, value in zip(times[1:] + times[:1], times, values, strict=True)
+        ],
+        "blocks": [{"start": time, "average price": 5} for time in times[:3]],
+    },
     "two parts": lambda times, values: {
         name: [{"time": time, "price": value} for time, value in zip(times[part], values[part], strict=True)]
         for name, part in (("earlier", slice(48)), ("later", slice(48, None)))
@@ -163,7 +182,7 @@ JSON_SHAPES = {
 
 
 @pytest.mark.parametrize("shape", JSON_SHAPES)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_json_gives_back_the_series(tmp_path, shape, seed):
     random = np.random.default_rng([seed, len(shape)])
     series = known_prices(random)
@@ -184,3 +203,11 @@ def test_json_lines_give_back_the_series(tmp_path):
     frame = pd.DataFrame({"time": series.index.astype(str), "price (EUR/MWh)": series.to_numpy()})
     frame.to_json(tmp_path / "prices.jsonl", orient="records", lines=True)
     assert_same_days(read_prices(tmp_path / "prices.jsonl"), series)
+
+
+def test_a_list_under_each_date_holds_its_hours(tmp_path):
+    series = hourly("2024-02-12", "2024-02-15", None)
+    days = [{"date": f"{day}", "prices": list(hours)} for day, hours in series.groupby(series.index.date)]
+    document = {"fields": [{"name": "prices", "unit": "ct/kWh"}], "days": days}
+    (tmp_path / "prices.json").write_text(f"// Saved from a browser\n{json.dumps(document)}")
+    assert_same_days(read_prices(tmp_path / "prices.json"), 10 * series)

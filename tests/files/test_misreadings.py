@@ -69,6 +69,8 @@ def test_other_weather_is_not_taken_for_wind(tmp_path, headings):
         ('# {"lat": "55.5", "height": "130", "turbine": "V150"}', 130),
         ("latitude,longitude,hub_height\n52.1,5.2,100\n", 100),
         ("latitude,longitude,height\n52.1,5.2,100\n", None),
+        ("Latitude 52.1, longitude 5.2, height 80 m", None),
+        ("Height: 80 m", 80),
         ("Elevation: 80 m", None),
         ("Station height 80 m", None),
         ("Height: 80 m above sea level", None),
@@ -97,6 +99,20 @@ def test_components_make_the_speed_by_any_name(tmp_path, headings):
     wind = read_wind(write(tmp_path, text))
     assert_same_days(wind, SPEEDS)
     assert wind.attrs["height_m"] == 100
+
+
+def test_values_that_their_rows_call_gusts_are_no_mean_wind(tmp_path):
+    with pytest.raises(InputError, match="no mean wind speeds: 'Parameter' is 'wind_gust'"):
+        read_wind(file_of(tmp_path, "Date,Parameter,Value (m/s)", SPEEDS, "{t},wind_gust,{v}"))
+
+
+def test_sunshine_at_many_stations_is_no_settlement_period(tmp_path):
+    random = np.random.default_rng(0)
+    rows = [
+        f"{stn},{day:%F},5.5,{random.integers(101)}" for stn in range(200, 300) for day in SPEEDS.index[:9]
+    ]
+    with pytest.raises(InputError, match="--where STN=200"):
+        read_wind(write(tmp_path, "\n".join(["STN,Date,Wind (m/s),SP", *rows])))
 
 
 def test_turbines_numbered_to_24_are_no_hours(tmp_path):
@@ -240,3 +256,11 @@ def test_json_may_be_nested_up_to_the_limit(tmp_path):
 def test_a_file_beyond_a_limit_is_refused_with_that_limit(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read_prices(write(tmp_path, text))
+
+
+def test_an_option_for_the_prices_does_not_spoil_the_production(tmp_path):
+    output = (HOURS.abs() // 50).drop(HOURS.index[[30, 31]])
+    output.iloc[100] = -9999
+    path = file_of(tmp_path, "Time,Power (MW)", output)
+    for missing in ("none", -999.99):
+        assert_same_days(read_production(path, missing=missing, gaps="hold"), output[output >= 0])

@@ -18,6 +18,8 @@ _TO_NORTHWARD = (
     ("zonal", "meridional"),
     (r"\bost", "nord"),
 )
+_VALUE = re.compile("value|wert|waarde|valor|valeur|valore|verdi|varde|hodnota|wartosc")
+_KIND = re.compile(r"param|variab|element|quantity|metric|measure|type|grosse|grootheid")
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)")
 _OTHER_UNIT = re.compile(
     r"[%°²³]|\w ?/ ?(?:[a-z]?m|s|h|d|kg)\d?\b|^(?:[hk]?pa|mbar|[cmk]?m|[kcf]|s|h|hours?|okta)$"
@@ -44,10 +46,13 @@ def choose_columns(
         paired = {column: pair for pair in pairs.values() for column in pair}
         return list(dict.fromkeys(paired.get(column, (column,)) for column in named))
     whole = [column for column in fitting if not any(column in pair for pair in pairs.values())]
+    if not pairs and not any(re.search(quantity.words, _words(column)) for column in whole):
+        _refuse_other_labels(table, quantity)
     if any(quantity.is_in(_words(column)) for column in whole):
         fitting = whole
     else:
-        fitting = list(pairs) or _named_by_the_rows(table, numeric, quantity) or whole
+        called_value = [column for column in whole if _VALUE.fullmatch(fold(column.name))]
+        fitting = list(pairs) or _named_by_the_rows(table, numeric, quantity) or called_value or whole
     if len(fitting) == 1:
         return [pairs.get(fitting[0], (fitting[0],))]
     raise no_single_column(table, numeric, fitting, quantity, times.columns)
@@ -76,6 +81,16 @@ def _named_by_the_rows(table: Table, numeric: Sequence[Column], quantity: Quanti
     if len(measured) == 1 and not quantity.is_denied_by(_words(measured[0])):
         return [*measured] if any(re.search(quantity.words, label) for label in labels) else []
     return []
+
+
+def _refuse_other_labels(table: Table, quantity: Quantity) -> None:
+    """Under a heading such as Value, a column of labels says what the numbers are."""
+    for column in table.columns:
+        labels = [fold(text) for text in column.texts[:50]]
+        if _KIND.search(fold(column.name)) and all(map(quantity.is_denied_by, labels)):
+            raise InputError(
+                f"{table.source} has no {quantity.noun}: {quoted(column.name)} is {listed(column.texts, 5)}."
+            )
 
 
 def no_single_column(

@@ -24,10 +24,11 @@ _SAYS_HEIGHT = tuple(
             rf"\b{_SENSOR}[ -]?{_HEIGHT}|{_HEIGHT}{_OF}(?:{_SENSOR}|mesure|medi[cd]|misura|pomiaru|mereni)\w*"
             r"|\b(?:wind|speed|vent|viento)\w*(?: \w+)? (?:at|in|op|a|auf)(?= \d)",
             rf"\b{_HUB}[ -]?{_HEIGHT}|{_HEIGHT}{_OF}(?:hub|moyeu|buje|mozzo|piasty)",
-            r"(?:^|[,;{#] ?)\W*height",
         ),
     )
 )
+_BARE_HEIGHT = re.compile(r"(?:^|[,;{#])\W{0,5}height")
+_ABOUT_THE_SITE = re.compile(r"\b(?:lat|latitude|station)\b")
 _ABOVE_GROUND = r"(?:above (?:the )?(?:ground|surface)|agl\b|a\.g\.l|uber grund|boven (?:het )?maaiveld)"
 _ELEVATION = re.compile(r"\bsea\b|\b(?:a?msl|asl|nn|nhn|nap)\b|a\.s\.l|elevation|altitude|terrain|havet|meer")
 _VALUE_AFTER = re.compile(rf"([^\d]{{0,40}}?){_NUMBER} ?(ft|feet)?([^,;\d]{{0,25}})")
@@ -39,16 +40,21 @@ def height_of(table: Table, column: Column, selected: str) -> float | None:
     `selected` says which rows the user chose, as in height=80.
     """
     for words in (fold(column.heading), fold(column.legend)):
+        if _ELEVATION.search(words):
+            continue
         if (length := _LENGTH.search(words)) and (metres := _metres(length[1], length[2])):
             return metres
         if (name := _IN_NAME.search(words)) and (metres := _metres(name[1] or name[2], "m")):
             return metres
-    # "its" keeps a bare height from counting here. Beside a latitude and a longitude, it is the site's.
-    constants = [f"its {other.heading}: {other.texts[0]}" for other in table.columns if len(other.texts) == 1]
-    lines = [fold(line) for line in (*_remarks(table.preamble), *constants, selected)]
+    constants = [f"{other.heading}: {other.texts[0]}" for other in table.columns if len(other.texts) == 1]
+    lines = [fold(line) for line in (*_remarks(table.preamble), *constants)]
     found = [{height for line in lines for height in _heights_after(says, line)} for says in _SAYS_HEIGHT]
     above_ground = re.findall(rf"{_LENGTH.pattern}\W{{0,2}}{_ABOVE_GROUND}", "\n".join(lines))
     found.insert(1, {metres for length in above_ground if (metres := _metres(*length))})
+    # Beside a latitude or a station's name, a bare height is that of the site.
+    is_about_site = any(map(_ABOUT_THE_SITE.search, lines)) and not any("turbine" in line for line in lines)
+    bare = [fold(selected), *([] if is_about_site else lines[: len(lines) - len(constants)])]
+    found.append({height for line in bare for height in _heights_after(_BARE_HEIGHT, line)})
     heights = next(filter(None, found), set())
     return heights.pop() if len(heights) == 1 else None
 
@@ -61,7 +67,7 @@ def _remarks(preamble: str) -> list[str]:
         re.split(r"[;\t]" if re.search(r"[;\t]", line) else ",", line) for line in lines
     ):
         if len(names) == len(values) > 1 and not re.search(r"\d", "".join(names)):
-            pairs += [f"its {name}: {value}" for name, value in zip(names, values, strict=True)]
+            pairs += [f"{name}: {value}" for name, value in zip(names, values, strict=True)]
     return [*lines, *pairs]
 
 

@@ -25,22 +25,24 @@ def without_codes(
     quantity: Quantity,
     typed: tuple[float, ...] | None,
 ) -> Floats:
-    """NaN for each code. `typed` are the user's codes, which leave nothing to judge."""
-    is_code = np.isin(numbers, CODES if typed is None else typed)
-    if typed is not None or not is_code.any():
-        return np.where(is_code, np.nan, numbers)
+    """NaN for each code. `typed` adds the user's codes. If it is empty, all that could be values stay."""
+    numbers = np.where(np.isin(numbers, typed or ()), np.nan, numbers)
+    if not (is_code := np.isin(numbers, CODES)).any():
+        return numbers
     others = np.where(is_code, np.nan, numbers)
     in_order = pd.Series(others).iloc[np.argsort(seconds, kind="stable")]
     neighbours = np.array([in_order.ffill().sort_index(), in_order.bfill().sort_index()])
     low, high = np.nanmin(others, initial=np.inf), np.nanmax(others, initial=-np.inf)
     for code in np.unique(numbers[is_code]):
         rows = numbers == code
-        if low < code < high and rows.sum() <= max(2, 0.001 * len(numbers)):
-            others[rows] = code  # A value like any other, as 9999 kW is for a farm of 20 MW.
+        is_possible = abs(code) <= quantity.limits[1] and (quantity.is_price or code > 0)
+        # A value like any other, as 9999 kW is for a farm of 20 MW.
+        is_ordinary = low < code < high and rows.sum() <= max(2, 0.001 * len(numbers))
+        if is_ordinary or (typed == () and is_possible):
+            others[rows] = code
             continue
         is_real = rows & (neighbours / code >= _NEAR).any(axis=0)
         others[is_real] = code
-        is_possible = quantity.limits[0] <= code <= quantity.limits[1]
         if is_real.any():
             _say(
                 table,

@@ -180,7 +180,7 @@ def _stated_unit(table: Table, column: Column, scale: Scale, option: str) -> Uni
         for other in table.columns
         if _UNIT_COLUMN.search(fold(other.name)) and not other.mostly(is_number)
     ]
-    worded = (text for text in column.texts if not (text[-1:].isdigit() and text[:1].isdigit()))
+    worded = (text for text in column.texts if not (text[-1:].isdigit() and text.lstrip("-")[:1].isdigit()))
     labels = (other.texts[0] for other in table.columns if _is_label(other))
     bracketed = " ; ".join(re.findall(r"[(\[][^)\]]*", column.heading))
     # A column of units may belong to other values than these, so it yields to the heading.

@@ -47,16 +47,17 @@ def without_stuck_runs(series: pd.Series, quantity: Quantity, what: str, choice:
     if choice == "keep" or not len(values) or (np.ptp(values) == 0 and values[0] != 0):
         return series
     seconds = durations(times)
-    run = np.cumsum(np.diff(values, prepend=np.nan) != 0) - 1
+    levels = np.maximum(values, 0) if quantity.is_output else values  # An idle plant draws a little.
+    run = np.cumsum(np.diff(levels, prepend=np.nan) != 0) - 1
     days = np.bincount(run, seconds)[run] / DAY
-    is_stuck = days >= np.where(values == 0, *_days_until_stuck(quantity, np.median(seconds)))
+    is_stuck = days >= np.where(levels == 0, *_days_until_stuck(quantity, np.median(seconds)))
     if not is_stuck.any():
         return series
     if choice == "drop":
         return pd.Series(values[~is_stuck], times[~is_stuck], name=series.name)
     firsts = np.flatnonzero(is_stuck & (np.diff(run, prepend=-1) > 0)).tolist()
     spans = [
-        f"{'zeros' if values[at] == 0 else f'{values[at]:g} {quantity.unit}'} for {days[at]:.0f} days "
+        f"{'zeros' if levels[at] == 0 else f'{values[at]:g} {quantity.unit}'} for {days[at]:.0f} days "
         f"from {times[at]:%Y-%m-%d} to {times[run == run[at]][-1]:%Y-%m-%d}"
         for at in sorted(sorted(firsts, key=lambda at: -days[at])[:4])
     ]
@@ -108,7 +109,8 @@ def with_repeats_held(
     is_outage = following - times > pd.to_timedelta(np.maximum(DAY, _LONGEST_HOLD_DAYS * steps), unit="s")
     lengths = np.asarray((following.where(~is_outage, midnights) - times).total_seconds())
     copies = np.maximum(np.round(lengths / steps), 1).astype(int)
-    if choice == "hold":
+    # One option serves all files, and a file that has its repeats has true gaps.
+    if choice == "hold" and _repeats(rows).mean() < 0.002:
         within = np.arange(copies.sum()) - np.repeat(np.cumsum(copies) - copies, copies)
         index = times.repeat(copies) + pd.to_timedelta(within * np.repeat(steps, copies), unit="s")
         held = pd.Series(np.repeat(rows.to_numpy(), copies), index, name=series.name)
@@ -117,7 +119,7 @@ def with_repeats_held(
         return held.dropna()
     is_spring = (times.day_of_week == 6) & (times.hour < 3) & ((copies - 1) * steps == HOUR)
     gaps = ((copies > 1) & ~is_outage & ~is_spring & (steps < DAY))[:-1]
-    if gaps.sum() >= 3 and _lacks_repeats(rows, gaps, quantity):
+    if not choice and gaps.sum() >= 3 and _lacks_repeats(rows, gaps, quantity):
         warn(
             f"{what} has {gaps.sum():,} short gaps, the first after {times[:-1][gaps][0]:%Y-%m-%d %H:%M}, "
             f"and no value equals the one before. Rows that repeat the {quantity.noun} seem to be left out. "
@@ -126,15 +128,21 @@ def with_repeats_held(
     return series
 
 
-def _lacks_repeats(rows: pd.Series, gaps: Mask, quantity: Quantity) -> bool:
-    """Whether no value repeats within a day, though chance or the gaps say that some should."""
+def _repeats(rows: pd.Series) -> Mask:
+    """Where a value equals the one before it on the same day."""
     values, times = rows.to_numpy(), pd.DatetimeIndex(rows.index)
     same_day = times[1:].normalize() == times[:-1].normalize()
-    if ((values[1:] == values[:-1]) & same_day & (times[1:] != times[:-1])).any():
+    return np.asarray((values[1:] == values[:-1]) & same_day & (times[1:] != times[:-1]))
+
+
+def _lacks_repeats(rows: pd.Series, gaps: Mask, quantity: Quantity) -> bool:
+    """Whether no value repeats within a day, though chance or the gaps say that some should."""
+    if _repeats(rows).any():
         return False
     counts = rows.value_counts().to_numpy()
-    by_chance = np.sum(counts * (counts - 1)) / len(values)
-    is_frequent = quantity is PRICES and gaps.sum() >= max(5, 0.01 * len(values))
+    by_chance = np.sum(counts * (counts - 1)) / len(rows)
+    is_frequent = quantity is PRICES and gaps.sum() >= max(5, 0.01 * len(rows))
     is_after_one_value = rows[:-1][gaps].nunique() <= gaps.sum() / 2
-    is_nightly = same_day[gaps].mean() < 0.2
+    dates = pd.DatetimeIndex(rows.index).normalize()
+    is_nightly = (dates[1:] == dates[:-1])[gaps].mean() < 0.2
     return bool(is_after_one_value or ((by_chance >= 3 or is_frequent) and not is_nightly))

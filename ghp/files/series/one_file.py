@@ -103,7 +103,8 @@ def _piece(
     height = height_of(body, cells[0], label) if quantity is WIND else None
     mean = np.average(series, weights=durations(pd.DatetimeIndex(series.index))) if len(series) else np.nan
     account = {
-        "encoding": table.code_page,
+        "encoding": table.code_page
+        + " (guessed; else --encoding NAME)" * bool(table.code_page and not choices.encoding),
         "column": name + (f", at {height:g} m" if height else "") + (f", where {label}" if label else ""),
         "unit": unit.unit.label + (" (assumed)" if unit.assumed else ""),
         "times": ", ".join(

@@ -18,6 +18,8 @@ BLANKS = " "
 
 _ONE_FIELD = re.compile(r'"(?:[^"]|"")*"')
 _LONGEST_LINE = 100_000
+_ENOUGH_TO_TELL = 2000
+_ALL_DATED = (3, 0)
 _MOST_WRAPS = 30
 
 
@@ -56,7 +58,8 @@ def _wrapped_grid(source: str, lines: list[str], separator: str) -> Grid:
             open_quotes.append(len(texts))
         texts.append(" ".join(lines[number : number + (count or 1)]))
         number += count or 1
-    return Grid(source, [split(text, separator) for text in texts], numbers, separator, texts, open_quotes)
+    rows = [next(_reader([text[:_LONGEST_LINE]], separator), []) for text in texts]
+    return Grid(source, rows, numbers, separator, texts, open_quotes)
 
 
 def _lines_of_row(lines: Sequence[str], separator: str) -> int | None:
@@ -83,7 +86,14 @@ def split(line: str, separator: str) -> list[str]:
 def separator_of_values(lines: list[str]) -> str:
     """The separator that cuts most rows into a date and a value, or else into numbers."""
     sampled = [lines[number] for number in sample_of(len(lines))]
-    return max(SEPARATORS + BLANKS, key=lambda each: _fitness([split(line, each) for line in sampled]))
+    fitness = {}
+    for separator in SEPARATORS + BLANKS:
+        if any(separator in line for line in sampled):
+            fitness[separator] = _fitness([split(line[:_ENOUGH_TO_TELL], separator) for line in sampled])
+            if fitness[separator] == _ALL_DATED:
+                break
+    best = max(fitness, key=fitness.__getitem__, default=None)
+    return best if best and any(fitness[best]) else SEPARATORS[0]
 
 
 def _fitness(rows: Sequence[Row]) -> tuple[int, int]:

@@ -130,6 +130,8 @@ def _explains(row: Row, higher: Row, anchor: Anchor) -> bool:
 
 def legend_of(name: str, preamble: str) -> str:
     """What the preamble says of a column, as in 'FG = mean speed' or 'electricity in kW'."""
+    if name not in preamble:
+        return ""
     word = re.escape(name)
     defined = rf"^[#%* \t]*(?:\d+-\d+ +)?{word}(?:\s*[=:;,\t(\[]| - |\s\s+(?![A-Z]{{3}}\())(.*)"
     pattern = rf"{defined}|(?<!\w){word} (in [^,;\n]*)"

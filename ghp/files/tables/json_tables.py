@@ -7,13 +7,15 @@ from typing import Any
 
 from ghp.errors import InputError
 from ghp.files.tables.grid import Grid
-from ghp.files.tables.numbers import with_plain_decimals
-from ghp.files.times.dates import is_stamp
+from ghp.files.tables.numbers import is_number, with_plain_decimals
+from ghp.files.times.dates import UNIX_TIME, is_stamp
+from ghp.files.times.headings import fills_a_day
 
 MAX_JSON_DEPTH = 32
 
-_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|"[^"\n]*"\s*[,\]]|-?[\d.]+\s*[,\]]))')
-_SPACE = re.compile(r"[\s,]*")
+# Also comments and the fences of Markdown, around a document.
+_SPACE = re.compile(r"(?:[\s,]|(?://|#|```).*)*+")
+_JSON = re.compile(r'(?:\{\s*["}]|\[\s*(?:[\[{\]]|"[^"\n]*"\s*[,\]]|-?[\d.]+\s*[,\]]))')
 _ROW_KEY = "index"
 _PART = "part"
 
@@ -21,7 +23,11 @@ Record = dict[str, str]
 
 
 def is_json(text: str) -> bool:
-    return bool(_JSON.match(text))
+    return bool(_JSON.match(text, _after_space(text, 0)))
+
+
+def _after_space(text: str, start: int) -> int:
+    return space.end() if (space := _SPACE.match(text, start)) else start
 
 
 def json_grid(source: str, text: str) -> Grid:
@@ -46,12 +52,12 @@ def _documents(source: str, text: str) -> Iterator[Any]:
     decoder = json.JSONDecoder(parse_float=with_plain_decimals, parse_int=str, parse_constant=lambda _: "")
     end = 0
     try:
-        while (space := _SPACE.match(text, end)) and space.end() < len(text):
-            document, end = decoder.raw_decode(text, space.end())
+        while (start := _after_space(text, end)) < len(text):
+            document, end = decoder.raw_decode(text, start)
             yield document
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{source}, {place}: this is not valid JSON: {error.msg}. Is it cut off?") from None
+        raise InputError(f"{source}, {place}: this is not valid JSON: {error.msg}.") from None
     except RecursionError:
         raise _too_deep(source) from None
 
@@ -76,7 +82,7 @@ def _is_keyed(node: object) -> bool:
 
 
 def _is_dated(records: list[Record]) -> bool:
-    return any(is_stamp(cell) or re.fullmatch(r"\d{10}(\d{3})?", cell) for cell in records[0].values())
+    return any(is_stamp(cell) or UNIX_TIME.fullmatch(cell) for cell in records[0].values())
 
 
 class _Flattener:
@@ -96,6 +102,8 @@ class _Flattener:
             return [{next((key for key in reversed(path) if key), "value"): _text(node)}]
         if len(path) >= MAX_JSON_DEPTH:
             raise _too_deep(self.source)
+        if isinstance(node, list) and len(node) > 1 and (columns := _columns_of(node[0], node[1:])):
+            node = columns
         if isinstance(node, list):
             return [record for item in node for record in self._item(item, (*path, ""))]
         if _is_keyed(node):
@@ -125,7 +133,7 @@ class _Flattener:
         common: Record = {}
         parts: dict[str, list[Record]] = {}
         beside: dict[str, dict[object, Record]] = {}
-        for key, child in _with_named_rows(node).items():
+        for key, child in _with_named_lists(_with_named_rows(node)).items():
             key = _text(key)
             if _is_value(child):
                 common[key] = _text(child)
@@ -144,30 +152,70 @@ class _Flattener:
                     row |= record
             else:
                 parts[key] = records
+        for rows in beside.values():
+            if is_listed and fills_a_day(len(rows)) and not _is_dated([*rows.values()]):
+                for position, row in enumerate(rows.values(), 1):
+                    row.setdefault("position", str(position))  # A day's values, under its date.
         return common, parts | {name: list(rows.values()) for name, rows in beside.items()}
 
     def _stacked(self, parts: dict[str, list[Record]]) -> list[Record]:
-        """All tables that have times, under each other. Without any, the longest."""
-        filled = {name: records for name, records in parts.items() if records}
-        longest = max(filled.values(), key=len, default=[])
-        dated = {name: part for name, part in filled.items() if len(part) > 1 and _is_dated(part)}
-        if len(dated) < 2:
-            return next(iter(dated.values()), longest)
-        self.spend(sum(len(record) for records in dated.values() for record in records))
+        """The tables that have times, under each other, or else the longest. Others become notes."""
+        dated = {name: part for name, part in parts.items() if len(part) > 1 and _is_dated(part)}
+        longest = max((dated or parts).values(), key=len, default=[])
+        kept = {
+            name: part
+            for name, part in dated.items()
+            if 4 * len(part) > len(longest) or part[0].keys() == longest[0].keys()
+        }
+        for name, part in parts.items():
+            if name not in dated and part is not longest:
+                self.notes += [((*record.values(),), ", ".join(record.values())) for record in part[:100]]
+        if len(kept) < 2:
+            return longest
+        self.spend(sum(len(record) for part in kept.values() for record in part))
         return [
             record | {_PART: f"{name} {record.get(_PART, '')}".strip()}
-            for name, records in dated.items()
-            for record in records
+            for name, part in kept.items()
+            for record in part
         ]
 
 
 def _with_named_rows(node: dict[str, Any]) -> dict[str, Any]:
     """`columns` beside `data` names the cells of its rows."""
     names, rows = node.get("columns"), node.get("data")
-    if not (isinstance(names, list) and isinstance(rows, list) and all(map(_is_value, names))):
+    if not (isinstance(names, list) and isinstance(rows, list) and (columns := _columns_of(names, rows))):
         return node
-    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
-        return node
-    columns = {_text(name): [row[place] for row in rows] for place, name in enumerate(names)}
-    rest = {key: value for key, value in node.items() if key not in ("columns", "data")}
-    return rest | columns
+    return {key: value for key, value in node.items() if key not in ("columns", "data")} | columns
+
+
+def _columns_of(names: object, rows: list[Any]) -> dict[str, list[Any]]:
+    """If all rows are lists with a cell for each name."""
+    if not (isinstance(names, list) and all(isinstance(name, str) and not is_stamp(name) for name in names)):
+        return {}
+    if any(map(is_number, names)) or not all(
+        isinstance(row, list) and len(row) == len(names) for row in rows
+    ):
+        return {}
+    return {name: [row[place] for row in rows] for place, name in enumerate(names)}
+
+
+def _with_named_lists(node: dict[str, Any]) -> dict[str, Any]:
+    """Beside a list of times, each of [{"name": "Wind", "data": [...]}, ...] is a column."""
+    lengths = {
+        len(child) for child in node.values() if isinstance(child, list) and child and _is_value(child[0])
+    }
+    named: dict[str, Any] = {}
+    for key, child in node.items():
+        items = (
+            child
+            if lengths and isinstance(child, list) and all(isinstance(each, dict) for each in child)
+            else []
+        )
+        columns = {
+            " ".join(word for word in item.values() if isinstance(word, str)): values
+            for item in items
+            for values in item.values()
+            if isinstance(values, list) and len(values) in lengths
+        }
+        named |= columns if items and len(columns) == len(items) else {key: child}
+    return named

@@ -22,7 +22,7 @@ from ghp.files.tables.workbook import is_workbook, read_sheets
 from ghp.files.words import TIME_WORD, fold, listed, quoted
 
 _TOTAL = re.compile(r"(?:(?:grand )?total|sum|summe|average|mean):?", re.IGNORECASE)
-_LONGEST_PREAMBLE = 50_000
+_LONGEST_PREAMBLE, _LONGEST_HEADING = 50_000, 1000
 
 
 def load_table(path: str, choices: Choices) -> Table:
@@ -99,11 +99,11 @@ def _columns(rows: Sequence[Row], header: Header, anchor: Anchor, preamble: str)
     columns = []
     seen: Counter[str] = Counter()
     for place, texts in enumerate(cells):
-        name = "".join(names[place : place + 1]) or f"column {place + 1}"
+        name = "".join(names[place : place + 1])[:_LONGEST_HEADING] or f"column {place + 1}"
         seen[name] += 1
         unique = name if seen[name] == 1 else f"{name} #{seen[name]}"
-        remark = "".join(remarks[place : place + 1])
-        columns.append(column_of(unique, remark, legend_of(name, preamble), texts))
+        remark = "".join(remarks[place : place + 1])[:_LONGEST_HEADING]
+        columns.append(column_of(unique, remark, legend_of(name, preamble)[:_LONGEST_HEADING], texts))
     return tuple(columns)
 
 

@@ -10,12 +10,17 @@ from ghp.files.tables.grid import Grid, Row
 from ghp.files.tables.header import HEAD_ROWS
 from ghp.files.tables.numbers import is_missing, is_number
 from ghp.files.tables.table import Column, Table, column_of
-from ghp.files.times.dates import is_stamp
+from ghp.files.times.dates import is_stamp, split_stamp
 from ghp.files.times.headings import is_hour, times_of_headings
+from ghp.files.words import OTHER_MOMENT, fold
 
 _DATE_IN_TITLE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}|\d{1,2}\.? [^\W\d]{3,12} \d{4}")
 _LONGEST_BLOCK = 320
 """Rows: a day of five minutes, and its titles."""
+
+Block = list[tuple[int, list[str]]]
+Records = list[tuple[int, dict[str, str]]]
+"""Each with its line."""
 
 
 def reshaped(grid: Grid) -> Grid:
@@ -73,35 +78,35 @@ def _from_dates_across(grid: Grid, head: Sequence[Row]) -> Grid | None:
 
 
 def _title_date(row: Row) -> str | None:
-    """The date of a row that is a title, and holds no values. Of several, the last is the day of delivery."""
-    if any(is_number(cell) and not is_stamp(cell) for cell in row) or sum(map(is_missing, filter(None, row))):
+    """The date in a title, or in the corner of a row of hours. Of several, the last counts."""
+    text = " ".join(row)
+    dates = [cell for cell in row if is_stamp(cell)] or _DATE_IN_TITLE.findall(text)
+    plain = [parts[0] for date in dates if is_stamp(date) and (parts := split_stamp(date)) and not parts[1]]
+    if not plain:
         return None
-    dates = [cell for cell in row if is_stamp(cell)] or _DATE_IN_TITLE.findall(" ".join(row))
-    plain = [text for text in dates if is_stamp(text) and ":" not in text]
-    return plain[-1] if plain else None
+    has_values = any(is_number(cell) or is_missing(cell) for cell in row if cell and cell not in dates)
+    if has_values and not times_of_headings(row):
+        return None
+    words_before = _DATE_IN_TITLE.split(text.rpartition(plain[-1])[0])[-1]
+    return None if OTHER_MOMENT.search(fold(words_before)) else plain[-1]
 
 
 def _from_day_blocks(grid: Grid, head: Sequence[Row]) -> Grid | None:
-    """A block for each day, with the date in its title and the hours across or down."""
+    """A block for each day, with the date on top and the hours across or down."""
+    valued = [row for row in head[-20:] if any(map(is_number, row)) and not _title_date(row)]
+    if any(is_stamp(cell) for row in valued for cell in row):
+        return None
     top = next((number for number, row in enumerate(head) if _title_date(row)), None)
     if top is None:
         return None
-    valued = [row for row in head[top:] if sum(map(is_number, row)) > any(map(is_stamp, row))]
-    if not valued or any(is_stamp(cell) for row in valued[-20:] for cell in row):
-        return None
-    blocks: list[tuple[str, list[tuple[int, list[str]]]]] = []
-    for line, row in _rows_from(grid, top):
-        if date := _title_date(row):
-            blocks.append((date, []))
-        else:
-            blocks[-1][1].append((line, row))
-    if max(len(block) for _, block in blocks) > _LONGEST_BLOCK:
-        return None
-    records = [
-        (line, {"Date": date, **cells})
-        for date, block in blocks
-        for line, cells in _hours_across(block) or _hours_down(block)
-    ]
+    hours = next(filter(None, map(times_of_headings, head)), {})
+    records: Records = []
+    for date, block in _blocks(grid, top):
+        if len(block) > _LONGEST_BLOCK or (not records and block[0][0] > HEAD_ROWS):
+            return None
+        hours = next(filter(None, (times_of_headings(row) for _, row in block)), hours)
+        found = _hours_across(block, hours) if hours else _hours_down(block)
+        records += [(line, {"Date": date, **cells}) for line, cells in found]
     if not records:
         return None
     names = list(dict.fromkeys(name for _, cells in records for name in cells))
@@ -111,37 +116,43 @@ def _from_day_blocks(grid: Grid, head: Sequence[Row]) -> Grid | None:
     return grid.with_table(names, rows, [line for line, _ in records], notes)
 
 
-Block = Sequence[tuple[int, list[str]]]
-Records = list[tuple[int, dict[str, str]]]
+def _blocks(grid: Grid, top: int) -> Iterator[tuple[str, Block]]:
+    """Each from its title on."""
+    date, block = "", Block()
+    for line, row in _rows_from(grid, top):
+        if (title := _title_date(row)) or len(block) > _LONGEST_BLOCK:
+            if block:
+                yield date, block
+            date, block = title or date, []
+        block.append((line, row))
+    yield date, block
 
 
-def _hours_across(block: Block) -> Records:
-    for at, (_, header) in enumerate(block):
-        if hours := times_of_headings(header):
-            first = min(hours)
-            series = [(line, row) for line, row in block[at + 1 :] if any(map(is_number, row[first:]))]
-            labels = _distinct([_label(row[:first]) for _, row in series])
-            cells = {
-                place: {
-                    label: "".join(row[place : place + 1])
-                    for label, (_, row) in zip(labels, series, strict=True)
-                }
-                for place in hours
-            }
-            return [
-                (series[0][0], {"Hour": hours[place], **cells[place]})
-                for place in hours
-                if any(cells[place].values())
-            ]
-    return []
+def _hours_across(block: Block, hours: Mapping[int, str]) -> Records:
+    first = min(hours)
+    series = [
+        (line, row)
+        for line, row in block[1:]
+        if any(map(is_number, row[first + 1 :])) and not times_of_headings(row)
+    ]
+    labels = _distinct([_label(row[:first]) for _, row in series])
+    records = []
+    for place, hour in hours.items():
+        cells = ["".join(row[place : place + 1]) for _, row in series]
+        if any(cells):
+            records.append((series[0][0], {"Hour": hour, **dict(zip(labels, cells, strict=True))}))
+    return records
 
 
 def _hours_down(block: Block) -> Records:
-    hours = [(line, row) for line, row in block if is_hour(row[0]) and any(row[1:])]
-    if len(hours) < 23:
+    first = next(place for place, cell in enumerate(block[len(block) // 2][1]) if cell)
+    rows = [(line, row[first:]) for line, row in block[1:] if any(row[first + 1 :])]
+    hours = [(line, row) for line, row in rows if is_hour(row[0])]
+    if not times_of_headings([row[0] for _, row in hours]) or len({row[0] for _, row in hours}) < 0.9 * len(
+        hours
+    ):
         return []
-    above = [row for line, row in block if line < hours[0][0] and any(row[1:])]
-    header = above[-1] if above else [""]
+    header = next((row for line, row in reversed(rows) if line < hours[0][0]), [""])
     width = max(len(row) for _, row in hours)
     # The heading of the hours may say that they end their intervals.
     names = _distinct([f"Hour {header[0]}".strip(), *header[1:], *[""] * (width - len(header))])

@@ -7,6 +7,7 @@ from datetime import date
 from ghp.files.words import fold
 
 HOUR, DAY = 3600, 86400
+UNIX_TIME = re.compile(r"1\d{9}(?:\d{3})?")
 
 # English, German, Dutch, French, Spanish, Italian, Portuguese, Scandinavian and Polish.
 _MONTHS = (
@@ -82,6 +83,9 @@ def split_stamps(texts: Sequence[str]) -> tuple[list[str], list[str], list[str],
         for shape, match in matches.items()
         if match
     }
+    if len(cuts) == len(examples) == 1:
+        days, clocks, zones, ends = ([text[part] for text in texts] for part in cuts[shapes[0]])
+        return days, clocks, zones, sum(map(bool, ends))
     days, clocks, zones, intervals = [], [], [], 0
     for shape, text in zip(shapes, texts, strict=True):
         if cut := cuts.get(shape):

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ghp.files.times.dates import clock_cell
+from ghp.files.times.dates import clock_cell, is_stamp
 from ghp.files.words import PLACE_WORD, fold
 
 PERIODS_A_DAY = (24, 48, 96, 144, 288)
@@ -19,7 +19,7 @@ def times_of_headings(headings: Sequence[str]) -> dict[int, str]:
     Empty unless the headings fill a day.
     """
     names = [re.sub(r" #\d+$| ?[(\[].*", "", heading) for heading in headings]
-    written = {place: name for place, name in enumerate(names) if clock_cell(name)}
+    written = {place: name for place, name in enumerate(names) if clock_cell(name) and not is_stamp(name)}
     if len(written) >= 23:
         last = max(written)
         return written | ({last: "24:00"} if re.fullmatch("00:00(:00)?", written[last]) else {})

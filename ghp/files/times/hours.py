@@ -95,9 +95,12 @@ def _unlikeliness(column: Column) -> tuple[bool, bool]:
 
 
 def _recurs(column: Column, days: Floats) -> bool:
-    """Whether one day has most of the column's values, as it has of hours, but not of measurements."""
-    most = pd.Series(column.codes).groupby(days).nunique().max()
-    return bool(2 * most >= len(column.texts))
+    """Whether a day has most of the column's values, and each as often: true of hours, and not of weather."""
+    counts = pd.Series(column.codes).groupby([days, column.codes]).size()
+    by_day = counts.groupby(level=0)
+    return bool(
+        2 * by_day.size().max() >= len(column.texts) and (counts == by_day.transform("median")).mean() > 0.85
+    )
 
 
 def _counted_periods(column: Column) -> dict[str, str]:

@@ -17,7 +17,7 @@ from ghp.files.times import dates
 from ghp.files.times.clocks import offset_of
 from ghp.files.times.dates import DAY, HOUR
 from ghp.files.times.hours import TimesOfDay, find_hours
-from ghp.files.words import TIME_WORD, fold, listed, quoted
+from ghp.files.words import OTHER_MOMENT, TIME_WORD, fold, listed, quoted
 
 Floats = NDArray[np.float64]
 
@@ -26,7 +26,6 @@ _EXCEL_DAYS_TO_EPOCH = 25569
 _END = re.compile(r"\b(?:end|ending|ende|to|until|bis|tot|eind\w*|fin|hasta|till?|slut\w*)\b|endtime|enddate")
 _START = re.compile(r"\b(?:start|begin|from|von|van)")
 _DELIVERY = re.compile("deliver|liefer|lever|valid|settlement")
-_OTHER_MOMENT = re.compile(r"sun(?:rise|set)|moon|dawn|dusk|creat|updat|publi[cs]|modif|issued|retriev")
 _UTC = re.compile(r"\b(?:utc|gmt|ut)\b(?! ?[-+] ?0?[1-9])")
 _PARTS = (
     re.compile(r"year|yr|yy|yyyy|jahr|jaar|ano|anno|annee|ar|rok|vuosi|ev|год"),
@@ -79,8 +78,10 @@ def _with_marks(times: Times, clock: TimesOfDay) -> Times:
 
 def is_about_time(column: Column) -> bool:
     """Whether a column that was not read for the times holds dates or clock times too."""
-    return column.mostly(dates.is_stamp) or column.mostly(
-        lambda text: not is_number(text) and dates.clock_cell(text)
+    return (
+        column.mostly(dates.is_stamp)
+        or column.mostly(dates.UNIX_TIME.fullmatch, 0.99)
+        or column.mostly(lambda text: not is_number(text) and dates.clock_cell(text))
     )
 
 
@@ -100,7 +101,7 @@ def _choose(table: Table, columns: list[Column], day_first: bool | None) -> Time
     """Of several columns of dates, the finest; starts before ends, and local time before UTC."""
     most = max(len(column.texts) for column in columns)
     columns = [column for column in columns if len(column.texts) >= 0.9 * most]
-    columns = _best(columns, lambda words: not _OTHER_MOMENT.search(words))
+    columns = _best(columns, lambda words: not OTHER_MOMENT.search(words))
     columns = _best(columns, lambda words: not _END.search(words) or _START.search(words))
     columns = _best(columns, _DELIVERY.search)
     columns = _best(columns, lambda words: not _UTC.search(words))
@@ -232,7 +233,8 @@ def _from_counts(pool: Sequence[Column], trusted: bool) -> Times | None:
         (1e8, 5e9, 1.0, 0, "seconds since 1970, UTC"),
         (1e11, 5e12, 1e-3, 0, "milliseconds since 1970, UTC"),
     )
-    for column in (column for column in pool if column.mostly(is_number)):
+    numeric = [column for column in pool if column.mostly(is_number)]
+    for column in sorted(numeric, key=lambda column: bool(_END.search(fold(column.name)))):
         numbers = column.map(_plain_number)
         known = numbers[~np.isnan(numbers)]
         for low, high, scale, shift, remark in scales:

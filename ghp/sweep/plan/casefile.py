@@ -54,6 +54,11 @@ def read_cases(path: str, folders: ConfigFolders) -> tuple[Axis, list[int]]:
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
         rows.append(Row(name or number, values))
+    if table.code_page and (accented := sorted(name for name in names if not name.isascii())):
+        warn(
+            f"{path} is not Unicode, so names such as {accented[0]!r} are a guess, from {table.code_page}. "
+            "If that is wrong, save the file as UTF-8."
+        )
     keys = tuple(key for key in columns.values() if key not in (CASE, _NOTE))
     if gaps := [
         (line, key)
@@ -68,7 +73,7 @@ def read_cases(path: str, folders: ConfigFolders) -> tuple[Axis, list[int]]:
 
 def _key(cell: str, folders: ConfigFolders) -> str:
     """Also takes a key in capitals, or with underscores for dots as `ghp show --csv` writes it."""
-    name = cell.lower()
+    name = "_".join(cell.lower().split())
     if folders.options(cell):
         return cell
     if _NOTE_COLUMN.fullmatch(name):
