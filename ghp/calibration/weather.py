@@ -55,7 +55,8 @@ def add_wind(draft: Draft, wind: pd.Series) -> None:
     if draft.origins["wind.height_m"] == _PAPERS:
         draft.warn(
             f"the wind's height is not known, so it is taken as {scenario.wind.height_m:g} m, as at weather "
-            "stations. Wind from a mast or the hub then gives far too much production. Give wind.height_m."
+            "stations. Wind from a mast or the hub then gives far too much production. Give wind.height_m "
+            "to ghp calibrate."
         )
     if (
         scenario.wind.height_m != scenario.turbine.hub_height_m
@@ -125,7 +126,7 @@ def rating_from_peak(draft: Draft, key: str, peak: float, whose: str) -> None:
     rating = round(math.ceil(peak / step - 1e-9) * step, 12)
     draft.put(key, rating, "assumed: the highest output in the data")
     draft.warn(
-        f"{whose} rating is taken as its highest output, {rating:g} MW. Give the real one with "
+        f"{whose} rating is taken as its highest output, {rating:g} MW. Give ghp calibrate the real one with "
         f"{key}=..., since its cost follows from it."
     )
 
@@ -151,5 +152,5 @@ def _note_capacity_factor(draft: Draft, energy: pd.Series, scenario: Scenario) -
     if cable < rating / 2:
         draft.warn(
             f"plant.cable_mw is {cable:g}, which is small for a farm of {rating:g} MW. "
-            "Give the plant's own sizes, here or beside site=."
+            "Give the plant's own sizes, to ghp calibrate or beside site=."
         )

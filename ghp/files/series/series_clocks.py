@@ -75,9 +75,9 @@ def _evident(series: pd.Series, likely: Sequence[str | None]) -> SeriesClock | N
 def _doubt(name: str, series: pd.Series, why: str, clock: str | None) -> str:
     stem = series.attrs.get("option", name).removesuffix("s")
     return (
-        f"the series of {name.replace('_', ' ')} {why}, so it is taken to be on {clock}. A wrong clock pairs "
-        f"each price with another hour's output. State it, as UTC for instance, with --{stem}-clock, "
-        "or in Python with a time zone in the index."
+        f"the series of {name.replace('_', ' ')} {why}, so it is taken to be on {clock}. A wrong clock "
+        f"pairs each price with another hour's output. State it, as UTC for instance, by --{stem}-clock "
+        "where the file is read, or in Python with a time zone in the index."
     )
 
 
