@@ -203,6 +203,8 @@ def _address(context: Any, builder: Any, signature: Any, values: Any, first: int
     (array_kind, index_kind), (array, index) = signature.args[first:][:2], values[first:][:2]
     if array_kind.layout != "C":
         raise TypeError("a flat index needs a contiguous array")
+    # LLVM unrolls no loop that holds a call. Ours are short, so unrolling would only add branches.
+    builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
     data = context.make_array(array_kind)(context, builder, array).data
     return builder.gep(data, [context.cast(builder, index, index_kind, types.intp)])
 
@@ -233,24 +235,24 @@ def store(array: Floats, index: int, vector: Vector) -> None:
 
 def _emit_transposed(context: Any, builder: Any, signature: Any, values: Any) -> None:
     source, target = (_address(context, builder, signature, values, first) for first in (0, 3))
-    starts, kind = builder.fptosi(values[2], ir.VectorType(_INDEX, WIDTH)), values[2].type
-    rows = [
-        _read(builder, builder.gep(source, [builder.extract_element(starts, _INDEX(lane))]), kind)
-        for lane in range(WIDTH)
-    ]
-    # Swap the off-diagonal blocks of size 1, 2, 4 and so on.
-    for size in (2**power for power in range(WIDTH.bit_length() - 1)):
-        low = [WIDTH + lane - size if lane & size else lane for lane in range(WIDTH)]
-        for row in (row for row in range(WIDTH) if not row & size):
-            pair = rows[row], rows[row + size]
-            rows[row] = _pick(builder, *pair, low)
-            rows[row + size] = _pick(builder, *pair, [lane + size for lane in low])
-    for row, vector in enumerate(rows):
-        _write(builder, builder.gep(target, [_INDEX(row * WIDTH)]), vector)
+    width, kind = values[2].type.count, ir.VectorType(_DOUBLE, WIDTH)
+    offsets = builder.fptosi(values[2], ir.VectorType(_INDEX, width))
+    for first in range(0, width, WIDTH):
+        starts = (builder.extract_element(offsets, _INDEX(first + lane)) for lane in range(WIDTH))
+        rows = [_read(builder, builder.gep(source, [start]), kind) for start in starts]
+        # Swap the off-diagonal blocks of size 1, 2, 4 and so on.
+        for size in (2**power for power in range(WIDTH.bit_length() - 1)):
+            low = [WIDTH + lane - size if lane & size else lane for lane in range(WIDTH)]
+            for row in (row for row in range(WIDTH) if not row & size):
+                pair = rows[row], rows[row + size]
+                rows[row] = _pick(builder, *pair, low)
+                rows[row + size] = _pick(builder, *pair, [lane + size for lane in low])
+        for row, vector in enumerate(rows):
+            _write(builder, builder.gep(target, [_INDEX(row * width + first)]), vector)
 
 
 @_compiled_as(lambda *_: types.void, _emit_transposed)
 def copy_transposed(source: Floats, index: int, offsets: Vector, target: Floats, to: int) -> None:
     """Write WIDTH vectors, of which the n-th is `source[index + offsets + n]`. It beats as many gathers."""
-    places = index + offsets.astype(np.int64) + np.arange(WIDTH)[:, None]
-    target.flat[to : to + WIDTH * WIDTH] = source.flat[places.ravel()]
+    places = (index + offsets.astype(np.int64) + np.arange(WIDTH)[:, None]).ravel()
+    target.flat[np.arange(to, to + len(places))] = source.flat[places]

@@ -92,7 +92,7 @@ def _bytes_by_remedy(
     landings = 8 * used * slots * round_up(layout.landings, WIDTH)
     # Corners, and for a simulation its tally and ledger.
     by_slot = 16 * layout.most_corners + (500 if simulation.replications else 100)
-    chain = min(8 * pool * pool * min(days, PLACES), CHAIN_BYTES) + 32 * pool * pool
+    chain = min(8 * pool * pool * PLACES, CHAIN_BYTES) + 32 * pool * pool
     return {
         "lower grid.tank_steps, grid.hydrogen_levels, record.season_days or horizon.days": values
         + rows

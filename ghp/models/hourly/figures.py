@@ -141,7 +141,10 @@ def _stock_value(policy: HourlyPolicy) -> Floats:
     """[month, tenth of the tank]: what one more MWh in stock is worth after the evening's sales."""
     induction, tank, tenths = policy.induction, policy.scenario.plant.tank_mwh, SIZES["tank_tenth"]
     levels, edges = induction.known.levels, np.linspace(0, tank, tenths + 1)
-    sums = [np.diff(np.interp(edges, levels, values[: len(levels)])) for values in induction.monthly_values]
+    by_month = np.einsum(
+        "h,mhk->mk", induction.hydrogen.stationary, induction.monthly_values[..., : len(levels)]
+    )
+    sums = [np.diff(np.interp(edges, levels, values)) for values in by_month]
     mwh_days = np.bincount(MONTH_OF_PLACE[induction.calendar.places], minlength=12)[:, None] * tank / tenths
     return np.asarray(sums / np.where(mwh_days > 0, mwh_days, np.nan))
 

@@ -71,8 +71,8 @@ class Induction:
         self._tomorrows = aligned(self._kept, *self.shape)
         self._checkpoints = aligned(len(self.segments) + 1, *self.shape)
         self._by_pool, self._evenings = aligned(2, *self.shape)
-        # [month, width]: the sum over its evenings of their mean values, with the electrolyser off.
-        self.monthly_values = np.zeros((12, layout.width))
+        # [month, hydrogen level, width]: the sum of its next mornings' mean values, in the state off.
+        self.monthly_values = np.zeros((12, layout.hydrogen_levels, layout.width))
         self._held: int | None = None
         self._lock = RLock()
 
@@ -86,8 +86,7 @@ class Induction:
         self._checkpoints[-1, : len(final), ..., :levels] = final
         self.monthly_values.fill(0)
         for segment in reversed(range(len(self.segments))):
-            self._compute(segment)
-            self._add_to_months(self.segments[segment])
+            self._compute(segment, by_month=True)
         return self._checkpoints[0, : len(self.pool(0)), ..., :levels].copy()
 
     @contextmanager
@@ -116,7 +115,7 @@ class Induction:
     def expect(self, day: int, chances: Floats, spare: Floats, out: Floats) -> None:
         """Tonight's values after each row of chances, which takes `holding(day)`."""
         count, levels = len(chances), self.layout.hydrogen_levels
-        tomorrow = self._tomorrows[day % self._kept, : self._outcomes(day)]
+        tomorrow = self._tomorrow(day)
         by_pool = spare if levels > 1 else out
         expect(chances, tomorrow.reshape(1, len(tomorrow), -1), by_pool.reshape(1, count, -1))
         if levels > 1:
@@ -127,10 +126,11 @@ class Induction:
         moves = math.prod(self.shape) * self.known.slots * (self.layout.landings + _TYPICAL_CORNERS)
         return max(1, min(self.threads, (moves + more_moves) // _MOVES_PER_THREAD, self.shape[0]))
 
-    def _outcomes(self, day: int) -> int:
-        return len(self.pool(day + 1)) if day < self.days - 1 or self._goes_on else 1
+    def _tomorrow(self, day: int) -> Floats:
+        count = len(self.pool(day + 1)) if day < self.days - 1 or self._goes_on else 1
+        return self._tomorrows[day % self._kept, :count]
 
-    def _compute(self, segment: int) -> None:
+    def _compute(self, segment: int, by_month: bool = False) -> None:
         days, known, parts = self.segments[segment], self.known, self.count_threads()
         rows = [known.rows() for _ in range(parts)]
 
@@ -149,22 +149,16 @@ class Induction:
                     self._tomorrows[day - 1 - days.start] if day > days.start else self._checkpoints[segment]
                 )
                 run_all(partial(work, day, self.chances(day), mornings))
+                if by_month:
+                    self._add_to_month(day)
         self._held = segment
 
-    def _add_to_months(self, days: range) -> None:
+    def _add_to_month(self, day: int) -> None:
         """All days of a pool are equally likely, so an evening's mean value is that of the next morning."""
-        mean = np.empty((1, 1, math.prod(self.shape[1:])))
-        for day in reversed(days):
-            count = self._outcomes(day)
-            expect(
-                np.full((1, count), 1 / count),
-                self._tomorrows[day - days.start, :count].reshape(1, count, -1),
-                mean,
-            )
-            off = mean.reshape(self.shape[1:])[:, 0]
-            self.monthly_values[MONTH_OF_PLACE[self._places[day]]] += np.einsum(
-                "h,hw", self.hydrogen.stationary, off
-            )
+        tomorrow = self._tomorrow(day)
+        self.monthly_values[MONTH_OF_PLACE[self._places[day]]] += tomorrow[:, :, 0].sum(axis=0) / len(
+            tomorrow
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_lock"}

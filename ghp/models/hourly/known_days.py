@@ -5,7 +5,7 @@ import numpy as np
 from ghp.models.arrays import Floats
 from ghp.models.compiled.padding import WIDTH, aligned, round_up
 from ghp.models.hourly.kernels.backward import Evenings, Rows, go_back
-from ghp.models.hourly.kernels.forward import PARTY_SIZE, Histories, Scratch, go_forward
+from ghp.models.hourly.kernels.forward import ABREAST, PARTY_SIZE, Histories, Scratch, go_forward
 from ghp.models.hourly.kernels.moves import FIELDS, Moves, list_moves
 from ghp.models.hourly.kernels.tally import SLOT_COLUMNS, blank_tally
 from ghp.models.hourly.kernels.terms import BARRED, terms_of
@@ -79,9 +79,9 @@ class KnownDays:
         return Rows(values, -1 if hydrogen_levels else 1, aligned(2 * (layout.width + WIDTH), fill=BARRED))
 
     def scratch(self, hydrogen_levels: int = 1) -> Scratch:
-        window = aligned(2 * (round_up(self.layout.landings + 4, WIDTH) + WIDTH) * WIDTH)
+        window = aligned(2 * (round_up(self.layout.landings + 4, WIDTH) + WIDTH) * ABREAST)
         return Scratch(
-            aligned(PARTY_SIZE), window, aligned(SLOT_COLUMNS * WIDTH), np.zeros(hydrogen_levels, np.int64)
+            aligned(PARTY_SIZE), window, aligned(SLOT_COLUMNS * ABREAST), np.zeros(hydrogen_levels, np.int64)
         )
 
     def _go_back(self, day: int, tonight: Floats, sale: float | None, rows: Rows) -> Floats:

@@ -79,7 +79,7 @@ def solve_calendar(
     layout, start = induction.layout, induction.known.position_of(scenario.plant.initial_stock_mwh)
 
     def from_start(gain: Floats) -> float:
-        by_level = np.einsum("h,hk", induction.hydrogen.stationary, gain[:, :, 0].mean(axis=0))
+        by_level = np.einsum("h,hk->k", induction.hydrogen.stationary, gain[:, :, 0].mean(axis=0))
         return float(np.interp(start, np.arange(layout.top + 1), by_level))
 
     # Where the stock cannot rise, waiting for fuller tanks to drain would take many rounds.

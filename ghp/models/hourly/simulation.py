@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ghp.models.arrays import Floats, Ints
+from ghp.models.compiled.padding import WIDTH, round_up
 from ghp.models.compiled.threads import team_for
 from ghp.models.hourly.induction import share_of
 from ghp.models.hourly.kernels.chance import draw_next, group
@@ -77,11 +78,13 @@ class Simulation:
             of_days, of_levels = np.full((1, days), 1 / days), induction.hydrogen.stationary[None]
         self._has_begun = True
         for_days, for_levels = self._random.bit_generator.random_raw(2)
-        draw_next(of_days.cumsum(axis=1), days, for_days, self._first, self.drawn)
+        self._move_on(self.drawn, of_days, days, for_days)
         if len(induction.hydrogen.levels) > 1:
-            draw_next(
-                of_levels.cumsum(axis=1), of_levels.shape[1], for_levels, self._first, self.hydrogen_level
-            )
+            self._move_on(self.hydrogen_level, of_levels.copy(), of_levels.shape[1], for_levels)
+
+    def _move_on(self, states: Ints, chances: Floats, outcomes: int, key: np.uint64) -> None:
+        ends = np.full((len(chances), round_up(outcomes, WIDTH)), np.inf)
+        draw_next(chances, outcomes, key, self._first, states, ends)
 
     def _live_day(self, day: int, chances: Floats, bounds: Ints, index: int) -> None:
         """A thread takes whole days of the pool, so that no sum depends on the number of threads."""

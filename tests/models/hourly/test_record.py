@@ -66,7 +66,7 @@ def test_a_record_that_is_one_smooth_trend_still_has_even_chances(tmp_path):
 
 
 def test_cases_share_a_chain_unless_their_days_rank_otherwise():
-    same = [(), ("turbine.count=7", "plant.tank_mwh=30"), ("record.swing=1.5",)]
+    same = [(), ("turbine.count=2", "plant.tank_mwh=30"), ("record.swing=1.5",)]
     first, *others = (ghp.solve(hourly(*keys)).induction.chain for keys in same)
     assert all(chain is first for chain in others)
     assert ghp.solve(hourly("solar.mw=3")).induction.chain is not first

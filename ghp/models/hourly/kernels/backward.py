@@ -6,7 +6,6 @@
 those that may run the tank dry.
 """
 
-import math
 from typing import NamedTuple
 
 from ghp.models.arrays import Floats, Ints
@@ -25,7 +24,7 @@ from ghp.models.compiled.vectors import (
     where,
 )
 from ghp.models.hourly.kernels.evening import value_sales
-from ghp.models.hourly.kernels.moves import CASH, FIELDS, POWER, REACH, SHIFT, Moves
+from ghp.models.hourly.kernels.moves import BELOW, CASH, FIELDS, PART, POWER, REST, SHIFT, Moves
 from ghp.models.hourly.kernels.rules import shortfall_cost
 from ghp.models.hourly.kernels.terms import BARRED, Terms
 
@@ -152,10 +151,9 @@ def _best_corner(
 ) -> Vector:
     for corner in range(first, end):
         at = corner * FIELDS
-        cash, reach = item(moves.corners, at + CASH), item(moves.corners, at + REACH)
-        below = math.floor(reach)
-        lower, upper = load(values, row + level + below, lanes), load(values, row + level + below + 1, lanes)
-        value = cash + lower * (1 - (reach - below)) + upper * (reach - below)
+        cash, below = item(moves.corners, at + CASH), int(item(moves.corners, at + BELOW))
+        value = cash + load(values, row + level + below, lanes) * item(moves.corners, at + REST)
+        value = value + load(values, row + level + below + 1, lanes) * item(moves.corners, at + PART)
         if level + below < 0 and item(moves.corners, at + POWER) >= 0:
             position = lanes + (level + item(moves.corners, at + SHIFT))
             value = where(

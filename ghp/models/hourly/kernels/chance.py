@@ -3,42 +3,88 @@
 None of it goes through BLAS, whose threads would crowd a sweep's workers and change the last digits.
 """
 
+import math
+
 import numpy as np
 
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.compiling import kernel, step
 from ghp.models.compiled.draws import DRAW_BITS, draw
 from ghp.models.compiled.padding import WIDTH
-from ghp.models.compiled.vectors import Vector, double_ramp, filled, item, load, ramp, store, total
+from ghp.models.compiled.vectors import (
+    Vector,
+    double_ramp,
+    filled,
+    item,
+    load,
+    quadruple_ramp,
+    ramp,
+    store,
+    total,
+    where,
+)
 
 _SETTLED = 1e-12
-_MOST_ROUNDS = 100_000
+_PLAIN_ROUNDS, _MOST_ROUNDS = 6, 150
 
 
 @kernel
-def balance(likeness: Floats, columns: int, scales: Floats, inflow: Floats) -> bool:
+def balance(likeness: Floats, columns: int, row_scales: Floats, scales: Floats, inflow: Floats) -> bool:
     """Sinkhorn's scaling: find `scales` such that, with rows that add up to 1, all columns get the same.
 
     `likeness` has zeros beyond `columns`, to fill its last vector. Returns whether the scales settled.
+    The first rounds show how slowly they do, and the later ones overshoot by as much as suits that.
     """
-    rows, width = likeness.shape
-    for _ in range(_MOST_ROUNDS):
-        for at in range(0, width, WIDTH):
-            store(inflow, at, filled(0.0, ramp()))
-        for row in range(0, rows * width, width):
-            weights = filled(0.0, ramp())
-            for at in range(0, width, WIDTH):
-                weights = weights + load(likeness, row + at, ramp()) * load(scales, at, ramp())
-            share = 1 / total(weights)
-            for at in range(0, width, WIDTH):
-                store(inflow, at, load(inflow, at, ramp()) + load(likeness, row + at, ramp()) * share)
-        change = 0.0
+    (rows, width), overshoot, change = likeness.shape, 0.0, 1.0
+    for done in range(_MOST_ROUNDS):
+        for row in range(rows):
+            row_scales[row] = _beyond(row_scales[row], 1 / _row_total(likeness, row, scales), overshoot)
+        for at in range(0, width - 3 * WIDTH, 4 * WIDTH):
+            store(inflow, at, _column_totals(likeness, at, row_scales, quadruple_ramp()))
+        for at in range(width - width % (4 * WIDTH), width, WIDTH):
+            store(inflow, at, _column_totals(likeness, at, row_scales, ramp()))
+        before, change = change, 0.0
         for column in range(columns):
             scale = rows / (columns * inflow[column])
-            change, scales[column] = max(change, abs(scales[column] / scale - 1)), scale
-        if change < _SETTLED:
+            change += (scales[column] / scale - 1) ** 2
+            scales[column] = _beyond(scales[column], scale, overshoot)
+        if change < _SETTLED**2:
             return True
+        if done == _PLAIN_ROUNDS:
+            overshoot = 2 / (1 + math.sqrt(1 - min(math.sqrt(change / before), 0.95))) - 1
     return False
+
+
+@step
+def _row_total(likeness: Floats, row: int, scales: Floats) -> float:
+    width, weights = likeness.shape[1], filled(0.0, ramp())
+    for at in range(0, width, WIDTH):
+        weights = weights + load(likeness, row * width + at, ramp()) * load(scales, at, ramp())
+    return total(weights)
+
+
+@step
+def _column_totals(likeness: Floats, at: int, row_scales: Floats, lanes: Vector) -> Vector:
+    totals = filled(0.0, lanes)
+    for row in range(len(likeness)):
+        totals = totals + load(likeness, row * likeness.shape[1] + at, lanes) * item(row_scales, row)
+    return totals
+
+
+@step
+def _beyond(old: float, new: float, overshoot: float) -> float:
+    return new + overshoot * max(min(new - old, new / 4), -new / 4)
+
+
+@kernel
+def normalise(likeness: Floats, scales: Floats) -> None:
+    """Scale the columns, and then make each row add up to 1."""
+    rows, width = likeness.shape
+    for row in range(rows):
+        share = 1 / _row_total(likeness, row, scales)
+        for at in range(0, width, WIDTH):
+            scaled = load(likeness, row * width + at, ramp()) * load(scales, at, ramp())
+            store(likeness, row * width + at, scaled * share)
 
 
 @kernel
@@ -73,16 +119,22 @@ def _expect_strip(chances: Floats, values: Floats, out: Floats, batch: int, at: 
 
 
 @kernel
-def draw_next(cumulative: Floats, outcomes: int, key: np.uint64, first: int, states: Ints) -> None:
-    """Move each history along a chain, by its own draw from the key. `first` is the first one's number."""
+def draw_next(chances: Floats, outcomes: int, key: np.uint64, first: int, states: Ints, ends: Floats) -> None:
+    """Move each history along a chain, by its own draw from the key. `first` is the first one's number.
+
+    `ends` is room for the running totals of the chances, in whole vectors, and starts above 1.
+    """
+    rows, width = ends.shape
+    for row in range(rows):
+        end = 0.0
+        for outcome in range(outcomes - 1):
+            end += item(chances, row * chances.shape[1] + outcome)
+            ends[row, outcome] = end
     for history in range(len(states)):
-        luck, row = draw(key, first + history) * 0.5**DRAW_BITS, states[history] * cumulative.shape[1]
-        low, left = 0, outcomes
-        while left > 1:
-            half = left // 2
-            low += half * int(item(cumulative, row + low + half - 1) <= luck)
-            left -= half
-        states[history] = low
+        luck, passed = draw(key, first + history) * 0.5**DRAW_BITS, filled(0.0, ramp())
+        for at in range(states[history] * width, (states[history] + 1) * width, WIDTH):
+            passed = passed + where(load(ends, at, ramp()) <= luck, 1.0, 0.0)
+        states[history] = int(total(passed))
 
 
 @kernel

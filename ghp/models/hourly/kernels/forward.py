@@ -11,13 +11,13 @@ from ghp.models.compiled.vectors import (
     Vector,
     any_of,
     copy_transposed,
+    double_ramp,
     filled,
     floor,
     item,
     larger,
     load,
     magnitude,
-    ramp,
     smaller,
     store,
     total,
@@ -26,7 +26,7 @@ from ghp.models.compiled.vectors import (
 from ghp.models.hourly.kernels import tally as column
 from ghp.models.hourly.kernels.backward import Evenings, Rows, stride, value_day
 from ghp.models.hourly.kernels.evening import after_market
-from ghp.models.hourly.kernels.moves import CASH, FIELDS, POWER, REACH, SHIFT, Moves
+from ghp.models.hourly.kernels.moves import BELOW, CASH, FIELDS, PART, POWER, SHIFT, Moves
 from ghp.models.hourly.kernels.rules import (
     Slot,
     allowed,
@@ -41,8 +41,10 @@ from ghp.models.hourly.kernels.rules import (
 from ghp.models.hourly.kernels.tally import Tally
 from ghp.models.hourly.kernels.terms import BARRED, TOLERANCE, Terms
 
+# Histories in a vector. With two registers' worth, the processor works on one while the other waits.
+ABREAST = 2 * WIDTH
 # A party is up to PARTY histories on one day, held field by field. The last four add up over the day.
-PARTY = 32 * WIDTH
+PARTY = 16 * ABREAST
 COUNTS, ROW, TIE, POSITION, RUNNING, PROFIT, BOUGHT, SOLD, DELIVERED, SHORT = range(0, 10 * PARTY, PARTY)
 PARTY_SIZE = 10 * PARTY
 
@@ -107,7 +109,7 @@ def _gather(
 ) -> None:
     """Form a party, and value the day at its hydrogen prices. Idle copies fill its last vector."""
     party, slot_size = scratch.party, terms.states * stride(terms)
-    for member in range(count + -count % WIDTH):
+    for member in range(count + -count % ABREAST):
         history = histories.order[first + min(member, count - 1)]
         level = histories.hydrogen_level[history]
         row = terms.margin + level * (moves.price.shape[1] + 1) * slot_size
@@ -119,9 +121,9 @@ def _gather(
         party[TIE + member] = TIE_EUR + TIE_SHARE * largest
         party[POSITION + member] = histories.position[history]
         party[RUNNING + member] = histories.running[history]
-    for member in range(0, count, WIDTH):
+    for member in range(0, count, ABREAST):
         for field in (PROFIT, BOUGHT, SOLD, DELIVERED, SHORT):
-            store(party, field + member, filled(0.0, ramp()))
+            store(party, field + member, filled(0.0, double_ramp()))
 
 
 @step
@@ -138,12 +140,14 @@ def _live_slot(
     slots = moves.price.shape[1]
     index, after = day * slots + number, (number + 1) * terms.states * stride(terms)
     slot = slot_of(terms, item(moves.price, index), item(moves.production, index))
-    for member in range(0, count, WIDTH):
+    for member in range(0, count, ABREAST):
         choice = _choose(terms, moves, index, slot, values, after, scratch, member)
         _make(terms, slot, choice, scratch, member)
     for name in range(column.SLOT_COLUMNS):
-        tally.slots[day - tally.first_day, number, name] += total(load(scratch.sums, name * WIDTH, ramp()))
-        store(scratch.sums, name * WIDTH, filled(0.0, ramp()))
+        tally.slots[day - tally.first_day, number, name] += total(
+            load(scratch.sums, name * ABREAST, double_ramp())
+        )
+        store(scratch.sums, name * ABREAST, filled(0.0, double_ramp()))
 
 
 @step
@@ -157,15 +161,15 @@ def _choose(
     scratch: Scratch,
     member: int,
 ) -> Choice:
-    party, window, lanes = scratch.party, scratch.window, ramp()
+    party, window, lanes = scratch.party, scratch.window, double_ramp()
     position, row = load(party, POSITION + member, lanes), load(party, ROW + member, lanes)
-    tie, start_cost = (
-        load(party, TIE + member, lanes),
-        (1.0 - load(party, RUNNING + member, lanes)) * terms.start_cost,
+    effort_cost = load(party, TIE + member, lanes) * (
+        1 / max(terms.electrolyser_mw, terms.fuel_cell_mw, TOLERANCE)
     )
+    start_cost = (1.0 - load(party, RUNNING + member, lanes)) * terms.start_cost
     first, end = item(moves.bounds, 2 * index), item(moves.bounds, 2 * index + 2)
-    least = item(moves.corners, first * FIELDS + REACH)
-    landings = math.ceil(item(moves.corners, (end - 1) * FIELDS + REACH) - least)
+    least = _reach(moves, first * FIELDS)
+    landings = math.ceil(_reach(moves, (end - 1) * FIELDS) - least)
 
     lowest = floor(position + least)
     above, on = position + least - lowest, (terms.states - 1) * (len(window) // 2)
@@ -176,13 +180,13 @@ def _choose(
                 after + state * stride(terms) + level,
                 row + lowest,
                 window,
-                state * on + level * WIDTH,
+                state * on + level * ABREAST,
             )
 
     best = Choice(filled(BARRED, lanes), lanes, lanes)
     for at in range(first * FIELDS, end * FIELDS, FIELDS):
         power, shift = item(moves.corners, at + POWER), item(moves.corners, at + SHIFT)
-        value = _between(window, on if power > 0 else 0, above, item(moves.corners, at + REACH) - least)
+        value = _between(window, on if power > 0 else 0, above, _reach(moves, at) - least)
         reached = position + shift
         if power >= 0 and shift < 0 and any_of(reached < 0.0):
             empty = _empty(
@@ -190,26 +194,29 @@ def _choose(
             )
             value = where(reached < 0.0, empty + reached * shortfall_cost(terms), value)
         value = value + item(moves.corners, at + CASH)
-        best = _better(
-            best, Choice(value - start_cost if power > 0 else value, filled(power, lanes), reached), tie
-        )
+        best = _better(best, value - start_cost if power > 0 else value, power, reached, effort_cost)
     for level in range(1, landings + 1):
         reached = lowest + level
         powers, rate = move_for(terms, reached - position)
-        value = load(window, level * WIDTH, lanes)
+        value = load(window, level * ABREAST, lanes)
         if terms.states > 1:
-            value = where(powers > 0.0, load(window, on + level * WIDTH, lanes) - start_cost, value)
+            value = where(powers > 0.0, load(window, on + level * ABREAST, lanes) - start_cost, value)
         value = value + hourly_cash(terms, slot, powers, rate, net_export(terms, slot, powers)) * terms.hours
-        best = _better(best, Choice(where(allowed(terms, slot, powers), value, BARRED), powers, reached), tie)
+        best = _better(best, where(allowed(terms, slot, powers), value, BARRED), powers, reached, effort_cost)
     return best
+
+
+@step
+def _reach(moves: Moves, at: int) -> float:
+    return float(item(moves.corners, at + BELOW) + item(moves.corners, at + PART))
 
 
 @step
 def _between(window: Floats, start: int, above: Vector, steps: float) -> Vector:
     """The value at `above + steps` levels into the window."""
-    at, part = start + int(steps) * WIDTH, above + (steps - int(steps))
-    middle, is_past = load(window, at + WIDTH, part), part >= 1.0
-    other = where(is_past, load(window, at + 2 * WIDTH, part), load(window, at, part))
+    at, part = start + int(steps) * ABREAST, above + (steps - int(steps))
+    middle, is_past = load(window, at + ABREAST, part), part >= 1.0
+    other = where(is_past, load(window, at + 2 * ABREAST, part), load(window, at, part))
     weight = magnitude(part - 1.0)
     return middle * (1.0 - weight) + other * weight
 
@@ -217,24 +224,23 @@ def _between(window: Floats, start: int, above: Vector, steps: float) -> Vector:
 @step
 def _empty(values: Floats, start: int, row: Vector, window: Floats) -> Vector:
     """The value of an empty tank. It passes through the window's spare end."""
-    copy_transposed(values, start, row, window, len(window) - WIDTH * WIDTH)
-    return load(window, len(window) - WIDTH * WIDTH, row)
+    copy_transposed(values, start, row, window, len(window) - WIDTH * ABREAST)
+    return load(window, len(window) - WIDTH * ABREAST, row)
 
 
 @step
-def _better(best: Choice, other: Choice, tie: Vector) -> Choice:
-    """Of equal moves, the one with the least power."""
-    wins = other.value - best.value > where(magnitude(other.power) < magnitude(best.power), -tie, tie)
+def _better(best: Choice, value: Vector, power: Vector, position: Vector, effort_cost: Vector) -> Choice:
+    """Of equal moves, the one with the least power: it bears a cost that is at most the width of a tie."""
+    value = value - magnitude(power) * effort_cost
+    wins = value > best.value
     return Choice(
-        where(wins, other.value, best.value),
-        where(wins, other.power, best.power),
-        where(wins, other.position, best.position),
+        larger(value, best.value), where(wins, power, best.power), where(wins, position, best.position)
     )
 
 
 @step
 def _make(terms: Terms, slot: Slot, choice: Choice, scratch: Scratch, member: int) -> None:
-    party, sums, lanes = scratch.party, scratch.sums, ramp()
+    party, sums, lanes = scratch.party, scratch.sums, double_ramp()
     power = smaller(larger(choice.power, -terms.fuel_cell_mw), slot.most_power)
     rate, net = hydrogen_rate(terms, power), net_export(terms, slot, power)
     position = smaller(larger(choice.position, 0.0), terms.top)
@@ -252,22 +258,22 @@ def _make(terms: Terms, slot: Slot, choice: Choice, scratch: Scratch, member: in
     _add(party, SOLD + member, sold)
     _add(party, SHORT + member, short)
     counts = load(party, COUNTS + member, lanes)
-    _add(sums, column.ELECTROLYSER * WIDTH, counts * larger(power, 0.0))
-    _add(sums, column.FUEL_CELL * WIDTH, counts * larger(-power, 0.0))
-    _add(sums, column.BOUGHT * WIDTH, counts * bought)
-    _add(sums, column.SOLD * WIDTH, counts * sold)
-    _add(sums, column.CURTAILED * WIDTH, counts * (slot.production - power - net))
-    _add(sums, column.MADE * WIDTH, counts * larger(rate, 0.0))
-    _add(sums, column.GREEN * WIDTH, counts * green_rate(slot, power, rate, net))
-    _add(sums, column.SHORT * WIDTH, counts * short)
-    _add(sums, column.POSITION * WIDTH, counts * position)
-    _add(sums, column.RUNNING * WIDTH, counts * running)
-    _add(sums, column.STARTS * WIDTH, counts * starts)
+    _add(sums, column.ELECTROLYSER * ABREAST, counts * larger(power, 0.0))
+    _add(sums, column.FUEL_CELL * ABREAST, counts * larger(-power, 0.0))
+    _add(sums, column.BOUGHT * ABREAST, counts * bought)
+    _add(sums, column.SOLD * ABREAST, counts * sold)
+    _add(sums, column.CURTAILED * ABREAST, counts * (slot.production - power - net))
+    _add(sums, column.MADE * ABREAST, counts * larger(rate, 0.0))
+    _add(sums, column.GREEN * ABREAST, counts * green_rate(slot, power, rate, net))
+    _add(sums, column.SHORT * ABREAST, counts * short)
+    _add(sums, column.POSITION * ABREAST, counts * position)
+    _add(sums, column.RUNNING * ABREAST, counts * running)
+    _add(sums, column.STARTS * ABREAST, counts * starts)
     if terms.baseload_mw > 0:
         _add(party, DELIVERED + member, delivered)
-        _add(sums, column.DELIVERED * WIDTH, counts * delivered)
+        _add(sums, column.DELIVERED * ABREAST, counts * delivered)
         lacking = column.BOUGHT_IN if slot.buys_in else column.PPA_SHORT
-        _add(sums, lacking * WIDTH, counts * (terms.baseload_mw - delivered))
+        _add(sums, lacking * ABREAST, counts * (terms.baseload_mw - delivered))
 
 
 @step

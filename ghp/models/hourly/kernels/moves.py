@@ -3,13 +3,12 @@
 A `corner` is a move at which cash bends or a limit binds. A `landing` takes the stock to a level.
 """
 
-import math
 from typing import NamedTuple
 
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.compiling import kernel, step
 from ghp.models.compiled.padding import WIDTH
-from ghp.models.compiled.vectors import ramp, store, where
+from ghp.models.compiled.vectors import floor, ramp, store, where
 from ghp.models.hourly.kernels.rules import (
     Slot,
     allowed,
@@ -22,9 +21,9 @@ from ghp.models.hourly.kernels.rules import (
 )
 from ghp.models.hourly.kernels.terms import BARRED, TOLERANCE, Terms
 
-# A corner is a run of these fields. REACH is its SHIFT, cut off just beyond the tank's size.
-POWER, CASH, SHIFT, REACH = range(4)
-FIELDS = 4
+# A corner is a run of these fields. BELOW + PART is its SHIFT, cut off just beyond the tank's size.
+FIELDS = 6
+POWER, CASH, SHIFT, BELOW, PART, REST = range(FIELDS)
 
 
 class Moves(NamedTuple):
@@ -73,9 +72,11 @@ def _list_corners(terms: Terms, slot: Slot, corners: Floats, first: int) -> int:
             hourly_cash(terms, slot, power, rate, net_export(terms, slot, power)) * terms.hours
         )
         shift = shift_of(terms, rate)
-        whole = float(math.floor(min(max(shift, -terms.top - 1.0), terms.top + 1.0) + 0.5))
+        whole = floor(shift + 0.5)
         corners[corner, SHIFT] = shift = whole if abs(shift - whole) * terms.step_mwh <= TOLERANCE else shift
-        corners[corner, REACH] = min(max(shift, -terms.top - 1.0), terms.top + 1.0)
+        reach = min(max(shift, -terms.top - 1.0), terms.top + 1.0)
+        corners[corner, BELOW] = below = floor(reach)
+        corners[corner, PART], corners[corner, REST] = reach - below, 1 - (reach - below)
     is_linear_between = slot.exports_pay and (terms.green_premium == 0 or len(terms.rate_by_power.knots) == 1)
     return _drop_beaten(terms, corners, first, end) if is_linear_between else end
 

@@ -13,13 +13,14 @@ import numpy as np
 from ghp.errors import InputError
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.padding import WIDTH, aligned, round_up
-from ghp.models.hourly.kernels.chance import balance
+from ghp.models.hourly.kernels.chance import balance, expect, normalise
 from ghp.models.hourly.layout import CHAIN_BYTES, CHAINS_KEPT
-from ghp.models.hourly.record.seasons import Seasons
+from ghp.models.hourly.record.seasons import PLACES, Seasons
 from ghp.units import HOURS_PER_DAY
 
 _LATE_HOURS = 4
 _DECIMALS = 9
+_MOST_NEWTON_STEPS, _LONGEST_NEWTON_STEP = 500, 3.0
 _RIDGE, _LEAST_VARIANCE = 1.0, 0.05
 
 
@@ -47,44 +48,63 @@ class Chain:
     """It works out a pair of places when that is first needed."""
 
     def __init__(self, seasons: Seasons, scores: Floats, first_of_pairs: Ints) -> None:
-        self.seasons, self._scores = seasons, scores
-        self._pull = _pull(scores[first_of_pairs], scores[first_of_pairs + 1, :2])
-        self._log_scales: dict[tuple[int, int], Floats] = {}
+        self.seasons = seasons
+        self._fit, self._precision = _regression(scores[first_of_pairs], scores[first_of_pairs + 1, :2])
+        self._as_today = self._foretold(scores)
+        outcome = scores[:, :2]
+        own = -0.5 * np.einsum("di,ij,dj->d", outcome, self._precision, outcome)
+        self._as_tomorrow = np.vstack([outcome.T, np.ones(len(own)), own])
+        self._scales: dict[tuple[int, int], Floats] = {}
         self._chances: dict[tuple[int, int], Floats] = {}
-        self._bytes = 0
+        # One block for all tables, which the system then supplies in large pages.
+        size = int(seasons.sizes.max()) * round_up(int(seasons.sizes.max()), WIDTH)
+        self._room = iter(aligned(min(CHAIN_BYTES // (8 * size), PLACES + 2), size))
+        self._arguments = (seasons, scores, first_of_pairs)
+
+    def __reduce__(self) -> tuple[type["Chain"], tuple[Seasons, Floats, Ints]]:
+        return Chain, self._arguments
 
     def chances(self, today: int, tomorrow: int) -> Floats:
         """[day of today's pool, day of tomorrow's], with zeros that fill the last vector. It is shared."""
         if (chances := self._chances.get((today, tomorrow))) is None:
-            chances = self.chances_after(self._scores[self.seasons.pools[today]], today, tomorrow)
-            if self._bytes + chances.nbytes <= CHAIN_BYTES:
+            room = next(self._room, None)
+            chances = self._likeness(self._as_today[self.seasons.pools[today]], tomorrow, room)
+            if (today, tomorrow) not in self._scales:
+                self._scales[today, tomorrow] = _balanced(chances, len(self.seasons.pools[tomorrow]))
+            normalise(chances, self._scales[today, tomorrow])
+            if room is not None:
                 self._chances[today, tomorrow] = chances
-                self._bytes += chances.nbytes
         return chances
 
     def chances_after(self, scores: Floats, today: int, tomorrow: int) -> Floats:
         """The same after any days with these scores."""
-        weights = _padded_exp(self._log_likeness(scores, tomorrow) + self._log_scale(today, tomorrow))
-        weights *= 1 / weights.sum(axis=1, keepdims=True)
-        return weights
+        if (today, tomorrow) not in self._scales:
+            self.chances(today, tomorrow)
+        foretold = self._foretold(scores)
+        # A day unlike any in the record must not make all its chances underflow.
+        foretold[:, 2] -= (foretold @ self._as_tomorrow[:, self.seasons.pools[tomorrow]]).max(axis=1)
+        chances = self._likeness(foretold, tomorrow)
+        normalise(chances, self._scales[today, tomorrow])
+        return chances
 
-    def _log_likeness(self, scores: Floats, tomorrow: int) -> Floats:
-        # Two columns are too few for BLAS to use its threads.
-        return np.asarray((scores @ self._pull) @ self._scores[self.seasons.pools[tomorrow], :2].T)
+    def _foretold(self, scores: Floats) -> Floats:
+        """Times `_as_tomorrow`, this gives u B v less a term of each day's own, which the scaling undoes.
 
-    def _log_scale(self, today: int, tomorrow: int) -> Floats:
-        if (today, tomorrow) not in self._log_scales:
-            logs = self._log_likeness(self._scores[self.seasons.pools[today]], tomorrow)
-            highest, days = logs.max(axis=0), logs.shape[1]
-            likeness = _padded_exp(logs - highest)
-            scales, inflow = aligned(2, likeness.shape[1], fill=1)
-            if not balance(likeness, days, scales, inflow):
-                raise InputError(
-                    "each day of the record all but fixes the next, so their chances do not settle. "
-                    "Is it a trend that was made up? Try fewer record.years, or another record.season_days."
-                )
-            self._log_scales[today, tomorrow] = np.log(scales[:days]) - highest
-        return self._log_scales[today, tomorrow]
+        With those terms it is the exponent of a normal density, and so never overflows.
+        """
+        mean = scores @ self._fit
+        pull = mean @ self._precision
+        return np.column_stack([pull, -0.5 * (pull * mean).sum(axis=1), np.ones(len(mean))])
+
+    def _likeness(self, foretold: Floats, tomorrow: int, room: Floats | None = None) -> Floats:
+        pool = self.seasons.pools[tomorrow]
+        outcomes = np.zeros((4, round_up(len(pool), WIDTH)))
+        outcomes[:, : len(pool)] = self._as_tomorrow[:, pool]
+        size = len(foretold) * outcomes.shape[1]
+        likeness = (aligned(size) if room is None else room[:size]).reshape(len(foretold), -1)
+        expect(foretold, outcomes[None], likeness[None])
+        np.exp(likeness, out=likeness)[:, len(pool) :] = 0
+        return likeness
 
 
 def chain_of(seasons: Seasons, ranking: Ranking, dates: np.ndarray) -> Chain:
@@ -96,6 +116,25 @@ def chain_of(seasons: Seasons, ranking: Ranking, dates: np.ndarray) -> Chain:
 @lru_cache(maxsize=CHAINS_KEPT)
 def _shared_chain(seasons: Seasons, scores: bytes, first_of_pairs: bytes) -> Chain:
     return Chain(seasons, np.frombuffer(scores).reshape(-1, 4), np.frombuffer(first_of_pairs, np.int64))
+
+
+def _balanced(likeness: Floats, columns: int) -> Floats:
+    """The scales that make all columns equally likely."""
+    (rows, width), row_scales = likeness.shape, np.ones(len(likeness))
+    scales, inflow = np.ones(width), np.empty(width)
+    for _ in range(_MOST_NEWTON_STEPS):
+        if balance(likeness, columns, row_scales, scales, inflow):
+            return scales
+        # Where a pool falls into groups that hardly ever follow each other, Sinkhorn's steps are too short.
+        chances = (likeness * scales)[:, :columns]
+        chances /= chances.sum(axis=1, keepdims=True)
+        curvature = np.diag(chances.sum(axis=0) + 1e-12) - chances.T @ chances
+        stride = np.linalg.solve(curvature + 1 / columns, rows / columns - chances.sum(axis=0))
+        scales[:columns] *= np.exp(stride / max(1, np.ptp(stride) / _LONGEST_NEWTON_STEP))
+    raise InputError(
+        "each day of the record all but fixes the next, so their chances do not settle. "
+        "Try fewer record.years, or another record.season_days."
+    )
 
 
 def _features(price: Floats, production: Floats) -> Floats:
@@ -116,8 +155,8 @@ def _normal_scores(days: int) -> Floats:
     return np.array([quantile((count + 1) / 2 / (days + 1)) for count in range(2 * days + 1)])
 
 
-def _pull(today: Floats, tomorrow: Floats) -> Floats:
-    """B: a ridge regression's coefficients, over the covariance of what it leaves."""
+def _regression(today: Floats, tomorrow: Floats) -> tuple[Floats, Floats]:
+    """A ridge regression's coefficients, and the inverse covariance of what it leaves. Their product is B."""
 
     def product(left: Floats, right: Floats) -> Floats:
         return np.asarray(np.einsum("di,dj->ij", left, right))
@@ -125,13 +164,4 @@ def _pull(today: Floats, tomorrow: Floats) -> Floats:
     fit = np.linalg.solve(product(today, today) + _RIDGE * np.eye(4), product(today, tomorrow))
     left = tomorrow - today @ fit
     covariance = product(left, left) / max(len(today), 1) + _LEAST_VARIANCE * np.eye(2)
-    return np.asarray(fit @ np.linalg.inv(covariance))
-
-
-def _padded_exp(logs: Floats) -> Floats:
-    """With each row's largest at 1, so that none overflows."""
-    rows, columns = logs.shape
-    padded = aligned(rows, round_up(columns, WIDTH))
-    logs -= logs.max(axis=1, keepdims=True)
-    padded[:, :columns] = np.exp(logs, out=logs)
-    return padded
+    return fit, np.linalg.inv(covariance)
