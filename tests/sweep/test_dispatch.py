@@ -1,14 +1,16 @@
 """How the driver feeds the threads of a cluster. These workers live in the tests' own process."""
 
 import threading
+from collections import Counter
 
 import pytest
 from distributed import Client
 
 from ghp.sweep.plan.definition import define_sweep
 from ghp.sweep.plan.problems import make_plan
+from ghp.sweep.run import on_worker
 from ghp.sweep.run.driver import run_plan
-from tests.sweep.helpers import stored
+from tests.sweep.helpers import stored, write_records
 
 SHARED = {}
 
@@ -78,3 +80,36 @@ def test_cases_stuck_behind_a_long_one_move_to_an_idle_worker(cluster, monkeypat
         return {"expected_profit": 1.0}
 
     run(cluster(2, 1), first_waits_for_all, "setting=E", "ppa.price=range(20)")
+
+
+def test_a_record_goes_once_to_each_worker_also_to_one_that_joins_later(cluster, monkeypatch):
+    client, sent = cluster(1, 1), Counter()
+    SHARED["barrier"] = threading.Barrier(2)
+    visit = on_worker.visit
+
+    def counting(delivery):
+        if not sent:
+            threading.Thread(target=client.cluster.scale, args=[2]).start()
+        sent.update((delivery.session, record) for record in delivery.records)
+        return visit(delivery)
+
+    def first_two_meet(scenario, threads):
+        from tests.sweep.test_dispatch import SHARED
+
+        if not SHARED.get("met"):
+            SHARED["barrier"].wait(60)
+            SHARED["met"] = True
+        return {"expected_profit": 1.0}
+
+    monkeypatch.setattr(on_worker, "visit", counting)
+    files = ",".join(write_records(2))
+    run(
+        client,
+        first_two_meet,
+        "model=hourly",
+        "site=example",
+        f"record.file={files}",
+        "hydrogen.mean=range(90,99)",
+    )
+    assert set(sent.values()) == {1}
+    assert len({session for session, _ in sent}) == len({record for _, record in sent}) == 2

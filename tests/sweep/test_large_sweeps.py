@@ -6,7 +6,8 @@ import xarray as xr
 
 from ghp.sweep.plan import problems, survey
 from ghp.sweep.plan.definition import define_sweep
-from tests.sweep.helpers import calls, stored
+from ghp.sweep.run.backlog import Backlog
+from tests.sweep.helpers import calls, stored, write_records
 
 
 @pytest.fixture
@@ -72,3 +73,19 @@ def test_the_store_grows_for_a_late_case_that_yields_more(sweep, lazily, tmp_pat
 
     assert result.code == 0 and "the store grows for them" in result.err
     xr.testing.assert_equal(stored(), stored("ahead.zarr"))
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+def test_dear_cases_start_first_and_those_of_one_record_together(is_large, lazily, tmp_path):
+    files = write_records(2)
+    if is_large:
+        lazily()
+    cases = ["model=hourly", "site=example", "horizon.days=2,60", "hydrogen.mean=range(90,96)"]
+    plan = problems.make_plan(define_sweep([*cases, f"record.file={','.join(files)}"]))
+    backlog, order = Backlog(plan, np.zeros(24, dtype=bool), lambda problem: False), []
+    while backlog.peek():
+        scenario = plan.codec.decode(backlog.take().scenario)
+        order.append((scenario.horizon.days, scenario.record.digest))
+
+    assert [days for days, _ in order] == [60] * 12 + [2] * 12
+    assert all(len(set(order[start : start + 6])) == 1 for start in range(0, 24, 6))

@@ -12,7 +12,6 @@ from ghp.scenario.compose import DEFAULT_OPTIONS, Composer, ConfigDir
 from ghp.scenario.config_files import ConfigFolders
 from ghp.scenario.overrides import Override, check_key, parse_overrides
 from ghp.store.axes import CASE, SAMPLE, Axis, check_count, dim_of, key_axis
-from ghp.sweep.plan.casefile import read_cases
 from ghp.sweep.plan.designs import design_axis, design_size
 from ghp.sweep.plan.experiments import Experiment, read_experiment, with_paths_from
 from ghp.sweep.plan.run_keys import RUN_KEYS, RunKeys, check_cluster_key, is_run_key, read_run_keys
@@ -70,6 +69,8 @@ def define_sweep(
     axes: list[Axis] = []
     case_lines: list[int] = []
     if run_keys.cases:
+        from ghp.sweep.plan.casefile import read_cases  # It loads pandas.
+
         table, case_lines = read_cases(run_keys.cases, composer.folders)
         for key in typed.keys() & set(table.keys):
             raise InputError(f"{typed[key].text} sets a key that is a column of {run_keys.cases}. Drop one.")
