@@ -13,13 +13,12 @@ from typing import Any
 from ghp.errors import InputError, warn
 from ghp.scenario.config_files import ConfigFolders, Option
 from ghp.scenario.hydra_calls import composed_json, resolved
-from ghp.scenario.layers import Layers, layer_warnings
+from ghp.scenario.layers import Draft, Layers, layer_warnings
 from ghp.scenario.model_keys import uses_record
 from ghp.scenario.overrides import check_key, parse_overrides
 from ghp.scenario.records import locate_record
-from ghp.scenario.schema import Scenario, build_scenario, changed_config
+from ghp.scenario.schema import Scenario, changed_config
 from ghp.scenario.twins import TWIN_OF, replaced_twins
-from ghp.wording import printable
 
 DEFAULT_OPTIONS = {"site": "paper_stated", "setting": "A", "cluster": "local"}
 
@@ -111,26 +110,20 @@ class Composer:
             config = changed_config(config, {"solar.mw": 0})
         return resolved(config) if interpolates and resolve else config
 
+    def draft(self, values: Mapping[str, Any]) -> Draft:
+        config, layers = self.config(values), self._layers(values)
+        if uses_record(config["model"]) and isinstance(file := config["record"]["file"], str):
+            if file not in self._records:
+                try:
+                    path, digest = locate_record(file)
+                except InputError as error:
+                    raise layers.blamed(error) from None
+                self._records[file] = {"record.file": path, "record.digest": digest}
+            config = changed_config(config, self._records[file])
+        return Draft({section: config[section] for section in Scenario.model_fields}, layers)
+
     def scenario(self, values: Mapping[str, Any]) -> Scenario:
-        config = self.config(values)
-        try:
-            if uses_record(config["model"]) and isinstance(file := config["record"]["file"], str):
-                if file not in self._records:
-                    self._records[file] = dict(
-                        zip(("record.file", "record.digest"), locate_record(file), strict=True)
-                    )
-                config = changed_config(config, self._records[file])
-            return build_scenario({section: config[section] for section in Scenario.model_fields})
-        except InputError as error:
-            blamed = str(error).split()[0].rstrip(",")
-            for option in self._layers(values).files.values():
-                if blamed in option.keys and blamed not in values:
-                    raise InputError(f"{option.path}: {error}") from None
-                if blamed == "record.file" and (why := option.provenance.get("why_no_record")):
-                    raise InputError(
-                        f"{error} When {option.path} was fitted: {printable(str(why))}"
-                    ) from None
-            raise
+        return self.draft(values).scenario()
 
     def warnings(self, values: Mapping[str, Any], scenario: Scenario) -> list[str]:
         """What only the overrides and the files tell. A model's own are in its `Assessment`."""

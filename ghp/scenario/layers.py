@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from ghp.errors import InputError
 from ghp.scenario.config_files import Option
 from ghp.scenario.derived import rating_of_curve
 from ghp.scenario.labels import PAPER_SETTINGS
-from ghp.scenario.schema import Scenario
+from ghp.scenario.schema import Scenario, build_scenario
 from ghp.wording import printable
 
 
@@ -31,6 +32,34 @@ class Layers:
         """A site with a solar park serves the daily model too, which has none."""
         has_park = model == "daily" and bool(self.site.get("solar.mw"))
         return has_park and self.given("solar.mw", beside_site=True) is None
+
+    def blamed(self, error: InputError) -> InputError:
+        """The error, with the file that gave the value at fault."""
+        key = str(error).split()[0].rstrip(",")
+        for file in self.files.values():
+            if key in file.keys and key not in self.typed:
+                return InputError(f"{file.path}: {error}")
+            if key == "record.file" and (why := file.provenance.get("why_no_record")):
+                return InputError(f"{error} When {file.path} was fitted: {printable(str(why))}")
+        return error
+
+
+class Draft(NamedTuple):
+    """A composed config that is not validated yet. It needs no file, so another machine can do that."""
+
+    config: dict[str, Any]
+    layers: Layers
+
+    @property
+    def record_digest(self) -> str | None:
+        digest: str | None = self.config["record"].get("digest")
+        return digest
+
+    def scenario(self) -> Scenario:
+        try:
+            return build_scenario(self.config)
+        except InputError as error:
+            raise self.layers.blamed(error) from None
 
 
 def layer_warnings(layers: Layers, scenario: Scenario) -> list[str]:

@@ -4,15 +4,19 @@ import threading
 from collections import Counter
 
 import pytest
+import xarray as xr
 from distributed import Client
 
+from ghp.sweep.plan import problems
 from ghp.sweep.plan.definition import define_sweep
 from ghp.sweep.plan.problems import make_plan
-from ghp.sweep.run import on_worker
+from ghp.sweep.run import large_backlog, on_worker
 from ghp.sweep.run.driver import run_plan
 from tests.sweep.helpers import stored, write_records
+from tests.sweep.tasks import stand_in
 
 SHARED = {}
+pytestmark = pytest.mark.filterwarnings("ignore::ghp.GhpWarning")
 
 
 @pytest.fixture
@@ -113,3 +117,20 @@ def test_a_record_goes_once_to_each_worker_also_to_one_that_joins_later(cluster,
     )
     assert set(sent.values()) == {1}
     assert len({session for session, _ in sent}) == len({record for _, record in sent}) == 2
+
+
+def test_cases_that_the_workers_check_are_stored_as_those_that_the_driver_checks(cluster, monkeypatch):
+    monkeypatch.setattr(problems, "MOST_CASES_CHECKED_AHEAD", 20)
+    cases = [
+        "horizon.days=7",
+        "hydrogen.mean=5,50,60",
+        "plant.initial_stock_mwh=0,300",
+        "plant.tank_mwh=100,400,500,600",
+    ]
+    client, by_driver, check = cluster(2, 2), [], large_backlog.check_case
+    with run_plan(make_plan(define_sweep([*cases, "store=serial.zarr", "cluster=serial"])), stand_in):
+        monkeypatch.setattr(large_backlog, "check_case", lambda *case: by_driver.append(case) or check(*case))
+    with run_plan(make_plan(define_sweep([*cases, "store=x.zarr"])), stand_in, client):
+        xr.testing.assert_identical(stored(), stored("serial.zarr"))
+    assert len(by_driver) == (stored().status == "failed").sum() == 3
+    assert "EUR/kg" in stored().warnings.values[0, 0, 0]

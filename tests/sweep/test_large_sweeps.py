@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from ghp.store.disk import locked
 from ghp.sweep.plan import problems, survey
 from ghp.sweep.plan.definition import define_sweep
-from ghp.sweep.run.backlog import Backlog
+from ghp.sweep.resume.target import claim_target
+from ghp.sweep.run.driver import backlog_of
 from tests.sweep.helpers import calls, stored, write_records
 
 
@@ -82,7 +84,8 @@ def test_dear_cases_start_first_and_those_of_one_record_together(is_large, lazil
         lazily()
     cases = ["model=hourly", "site=example", "horizon.days=2,60", "hydrogen.mean=range(90,96)"]
     plan = problems.make_plan(define_sweep([*cases, f"record.file={','.join(files)}"]))
-    backlog, order = Backlog(plan, np.zeros(24, dtype=bool), lambda problem: False), []
+    with claim_target(plan, locked) as target:
+        backlog, order = backlog_of(plan, target), []
     while backlog.peek():
         scenario = plan.codec.decode(backlog.take().scenario)
         order.append((scenario.horizon.days, scenario.record.digest))

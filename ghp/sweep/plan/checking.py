@@ -1,11 +1,12 @@
 """Check one case of a sweep: compose its scenario, and ask its model what it will cost."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ghp.errors import InputError
 from ghp.models.interface import Assessment
 from ghp.models.solving import assess
+from ghp.scenario.layers import Draft, layer_warnings
 from ghp.scenario.schema import Scenario
 from ghp.store.axes import CASE, Row, describe, rows_at, values_of
 from ghp.sweep.plan.definition import SweepDefinition
@@ -17,12 +18,34 @@ class Checked(NamedTuple):
     warnings: tuple[str, ...]
 
 
+class Room(NamedTuple):
+    """What the store and the workers' memory have been laid out for."""
+
+    variables: frozenset[str]
+    sizes: dict[str, int]
+    records: frozenset[str | None]  # digests
+    memory_bytes: int
+
+    def can_store(self, checked: Checked) -> bool:
+        return (
+            checked.assessment.variables.keys() <= self.variables
+            and all(size <= self.sizes.get(dim, 0) for dim, size in checked.assessment.sizes.items())
+            and checked.scenario.record.digest in self.records
+        )
+
+
+def values_at(definition: SweepDefinition, case: int) -> dict[str, Any]:
+    return definition.fixed | values_of(rows_at(definition.axes, case))
+
+
 def check_case(definition: SweepDefinition, case: int) -> Checked:
     """Raises InputError if the case cannot run."""
-    values = definition.fixed | values_of(rows_at(definition.axes, case))
-    scenario = definition.composer.scenario(values)
-    found = assess(scenario)
-    return Checked(scenario, found, (*definition.composer.warnings(values, scenario), *found.warnings))
+    return check_draft(definition.composer.draft(values_at(definition, case)))
+
+
+def check_draft(draft: Draft) -> Checked:
+    found = assess(scenario := draft.scenario())
+    return Checked(scenario, found, (*layer_warnings(draft.layers, scenario), *found.warnings))
 
 
 def located(error: InputError, definition: SweepDefinition, case: int) -> InputError:

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 from ghp.errors import InputError, warn
 from ghp.files.record import Record
-from ghp.models.interface import Assessment
 from ghp.models.variables import Variable
+from ghp.scenario.layers import Draft
 from ghp.scenario.overrides import scenario_key
 from ghp.scenario.records import record_of
 from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.remarks import notes_of
-from ghp.scenario.schema import KEYS, Scenario
+from ghp.scenario.schema import KEYS
 from ghp.store.axes import describe, rows_at, shape_of
 from ghp.store.cases import ScenarioCodec
-from ghp.sweep.plan.checking import Checked, check_case, located
+from ghp.sweep.plan.checking import Checked, Room, check_case, located
 from ghp.sweep.plan.definition import SweepDefinition
 from ghp.sweep.plan.survey import Forecast, axis_ends, survey
 from ghp.wording import summarised
@@ -29,7 +29,7 @@ class Problem:
     """What one solve answers, and the cases that come to it."""
 
     name: str
-    scenario: str  # of its first case, encoded
+    scenario: str | Draft  # of its first case: encoded, or for a worker to check
     record: str | None  # its digest
     seconds: float
     memory_bytes: int
@@ -58,6 +58,7 @@ class Plan:
     sizes: dict[str, int] = field(default_factory=dict)  # the largest of each of the variables' dimensions
     records: dict[str, Record] = field(default_factory=dict)  # by digest
     forecast: Forecast | None = None  # of a large sweep
+    may_repeat: bool = False  # many of its cases do not use a swept key
 
     @property
     def is_checked(self) -> bool:
@@ -75,12 +76,9 @@ class Plan:
     def encode(self, checked: Checked) -> Case:
         return Case(self.codec.encode(checked.scenario), problem_id(checked.scenario), checked.warnings)
 
-    def has_room_for(self, checked: Checked) -> bool:
-        found, record = checked.assessment, checked.scenario.record.digest
-        return (
-            found.variables.keys() <= self.variables.keys()
-            and all(size <= self.sizes.get(dim, 0) for dim, size in found.sizes.items())
-            and (record is None or record in self.records)
+    def room(self, memory_bytes: int) -> Room:
+        return Room(
+            frozenset(self.variables), dict(self.sizes), frozenset([None, *self.records]), memory_bytes
         )
 
     def make_room_for(self, checked: Checked) -> None:
@@ -96,14 +94,16 @@ class Plan:
         case = self.encode(checked)
         self.scenarios[number], self.warnings[number] = case.scenario, case.warnings
         if case.problem not in self.problems:
-            self.problems[case.problem] = problem_of(case, checked.scenario, checked.assessment)
+            self.problems[case.problem] = problem_of(case, checked)
         self.problems[case.problem].cases.append(number)
-        if not self.has_room_for(checked):
-            self.make_room_for(checked)
+        self.make_room_for(checked)
 
 
-def problem_of(case: Case, scenario: Scenario, found: Assessment) -> Problem:
-    return Problem(case.problem, case.scenario, scenario.record.digest, found.seconds, found.memory_bytes)
+def problem_of(case: Case, checked: Checked) -> Problem:
+    found = checked.assessment
+    return Problem(
+        case.problem, case.scenario, checked.scenario.record.digest, found.seconds, found.memory_bytes
+    )
 
 
 def make_plan(definition: SweepDefinition, say: Callable[[str], None] = lambda line: None) -> Plan:
@@ -111,6 +111,7 @@ def make_plan(definition: SweepDefinition, say: Callable[[str], None] = lambda l
     total = math.prod(shape_of(definition.axes))
     typed = dict.fromkeys(map(scenario_key, [*definition.fixed, *definition.swept_keys]))
     unused, notes = typed.keys() & KEYS.keys(), dict[str, None]()
+    swept, repeats = set(map(scenario_key, definition.swept_keys)), list[bool]()
     plan: Plan | None = None
 
     def check(case: int) -> Checked:
@@ -121,7 +122,9 @@ def make_plan(definition: SweepDefinition, say: Callable[[str], None] = lambda l
                 definition, ScenarioCodec(checked.scenario.model_dump_json()), [""] * total, [()] * total
             )
         plan.add(case, checked)
-        unused = unused and unused & unused_keys(checked.scenario)
+        ignored = unused_keys(checked.scenario)
+        unused &= ignored
+        repeats.append(not swept.isdisjoint(ignored))
         notes.update(dict.fromkeys(notes_of(checked.scenario)))
         return checked
 
@@ -135,7 +138,7 @@ def make_plan(definition: SweepDefinition, say: Callable[[str], None] = lambda l
             except InputError as error:
                 raise located(error, definition, case) from None
     assert plan
-    plan.forecast = forecast
+    plan.forecast, plan.may_repeat = forecast, sum(repeats) > len(repeats) / 100
     _warn(plan, [key for key in typed if key in unused], say)
     for note in notes:
         say(f"note: {note}")

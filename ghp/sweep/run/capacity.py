@@ -41,7 +41,7 @@ def check_memory(backlog: Backlog, available_bytes: int, remedy: str = "") -> No
     plan, largest = backlog.plan, backlog.largest
     backlog.available_bytes = available_bytes
     try:
-        assess(plan.codec.decode(largest.scenario)).require_memory(available_bytes)
+        assess(plan.codec.decode(plan.scenarios[largest.cases[0]])).require_memory(available_bytes)
     except InputError as error:
         named = f" (In the case {plan.describe(largest.cases[0])}.)" if plan.definition.axes else ""
         raise InputError(f"{error}{remedy}{named}") from None

@@ -16,7 +16,7 @@ from ghp.sweep.plan.problems import Problem
 from ghp.sweep.run.backlog import Backlog
 from ghp.sweep.run.capacity import cases_at_once
 from ghp.sweep.run.losses import CRASHED, OUTLASTED_JOB, OUTLASTED_LIMIT, Losses
-from ghp.sweep.run.on_worker import Delivery, Report, Setup, Task
+from ghp.sweep.run.on_worker import Delivery, Report, Result, Setup, Task
 from ghp.sweep.run.progress import say
 from ghp.sweep.run.workers import Worker
 
@@ -41,7 +41,9 @@ class Dispatcher:
         solver_threads: int = 1,
         jobs: "Jobs | None" = None,
     ) -> None:
-        self._client, self._backlog, self._task, self._jobs = client, backlog, task, jobs
+        self._client, self._backlog, self._jobs = client, backlog, jobs
+        self._setup = Setup(task, backlog.plan.codec, backlog.room)
+        backlog.has_workers = True
         self._solver_threads = solver_threads
         self._workers: dict[str, Worker] = {}
         self._free: dict[Worker, None] = {}  # not being visited, in the order in which they came back
@@ -85,10 +87,10 @@ class Dispatcher:
                 self._take_in(worker, report)
 
     def _take_in(self, worker: Worker, report: Report) -> None:
-        for number, outcome, seconds in report.finished:
+        for number, result, seconds in report.finished:
             problem, _ = worker.held.pop(number)
-            self._backlog.finish(problem, outcome)
-            if not isinstance(outcome, str):
+            self._backlog.finish(problem, result)
+            if isinstance(result.outcome, dict):
                 fading = 1 - 1 / (4 * self._width)
                 self._measured = fading * self._measured + seconds
                 self._estimated = fading * self._estimated + problem.seconds
@@ -103,7 +105,7 @@ class Dispatcher:
         problems, at_once = self._batch_for(worker, _VISITS_IN_STOCK * seconds)
         if not problems and not worker.held:
             return
-        now, plan = time.monotonic(), self._backlog.plan
+        now = time.monotonic()
         numbered = {next(self._numbers): problem for problem in problems}
         worker.held |= {number: (problem, now) for number, problem in numbered.items()}
         if not worker.visits and now - worker.joined < _FRESH_SECONDS:
@@ -112,10 +114,10 @@ class Dispatcher:
         worker.records |= records
         delivery = Delivery(
             worker.session,
+            worker.address,
+            worker.threads,
             worker.visits,
-            None
-            if worker.visits
-            else Setup(self._task, plan.codec.config_json, worker.address, worker.threads),
+            None if worker.visits else self._setup,
             [self._record_bytes(digest) for digest in records],
             [(number, problem.scenario) for number, problem in numbered.items()],
             at_once,
@@ -223,4 +225,4 @@ class Dispatcher:
 
     def _fail_the_guilty(self) -> None:
         for problem, reason in self._losses.sort_out():
-            self._backlog.finish(problem, reason)
+            self._backlog.finish(problem, Result(reason))

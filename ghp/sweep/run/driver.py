@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ghp.errors import InputError, SweepStoppedError, warn
 from ghp.store.arrays import Cells, Store
 from ghp.store.cases import DONE, FAILED
@@ -17,6 +19,7 @@ from ghp.sweep.resume.preparing import prepare_store
 from ghp.sweep.resume.target import Target, claim_target
 from ghp.sweep.run.backlog import Backlog
 from ghp.sweep.run.clusters import Runner, open_runner
+from ghp.sweep.run.large_backlog import LargeBacklog
 from ghp.sweep.run.on_worker import Task
 from ghp.sweep.run.progress import Progress, say, showing
 from ghp.wording import counted
@@ -53,7 +56,13 @@ def run_plan(plan: Plan, task: Task, client: "Client | None" = None) -> Iterator
 
 
 def backlog_of(plan: Plan, target: Target) -> Backlog:
-    return Backlog(plan, target.grid.status[target.grid.cells] == DONE, target.has_solved)
+    if plan.forecast is None:
+        return Backlog(plan, [each for name, each in plan.problems.items() if not target.has_solved(name)])
+    left = target.grid.status[target.grid.cells] != DONE
+    left[[case for name, each in plan.problems.items() if target.has_solved(name) for case in each.cases]] = (
+        False
+    )
+    return LargeBacklog(plan, plan.forecast, np.flatnonzero(left))
 
 
 def _fill_store(backlog: Backlog, target: Target, task: Task, client: "Client | None") -> Store:

@@ -12,11 +12,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from ghp.errors import InputError
 from ghp.files.record import Record
 from ghp.models.interface import Figures, Outcome
+from ghp.scenario.layers import Draft
 from ghp.scenario.records import remember
 from ghp.scenario.schema import Scenario
 from ghp.store.cases import ScenarioCodec
+from ghp.sweep.plan.checking import Room, check_draft
 
 Task = Callable[[Scenario, int], Figures]  # from a scenario and a number of threads
 
@@ -28,33 +31,50 @@ _SECONDS_TO_FORGET_A_RUN = 3600
 
 class Setup(NamedTuple):
     task: Task
-    config_json: str
-    worker: str
-    worker_threads: int
+    codec: ScenarioCodec
+    room: Room
+
+
+class Result(NamedTuple):
+    outcome: Outcome | None  # None for a draft that the driver must look at
+    scenario: str = ""  # of a draft, encoded
+    warnings: tuple[str, ...] = ()
 
 
 class Delivery(NamedTuple):
     session: str  # one run on one worker
+    worker: str
+    threads: int
     visit: int  # counted from 0
     setup: Setup | None  # with the first visit
     records: list[bytes]  # those that this worker has not had yet
-    cases: list[tuple[int, str]]  # a number and an encoded scenario
+    cases: list[tuple[int, str | Draft]]  # each with a number
     at_once: int
     solver_threads: int
     seconds: float  # the longest that the visit may last
 
 
 class Report(NamedTuple):
-    finished: list[tuple[int, Outcome, float]]  # with the seconds that each took
+    finished: list[tuple[int, Result, float]]  # with the seconds that each took
     running: set[int]
     handed_back: list[int]  # these waited too long, and may start sooner elsewhere
 
 
-def run_case(task: Task, codec: ScenarioCodec, scenario: str, threads: int) -> Outcome:
+def run_case(setup: Setup, scenario: str | Draft, threads: int) -> Result:
+    text, warnings = "", tuple[str, ...]()
     try:
-        return task(codec.decode(scenario), threads)
+        if isinstance(scenario, str):
+            return Result(setup.task(setup.codec.decode(scenario), threads))
+        try:
+            checked = check_draft(scenario)
+        except InputError:
+            return Result(None)
+        if checked.assessment.memory_bytes > setup.room.memory_bytes or not setup.room.can_store(checked):
+            return Result(None)
+        text, warnings = setup.codec.encode(checked.scenario), checked.warnings
+        return Result(setup.task(checked.scenario, threads), text, warnings)
     except (Exception, SystemExit) as error:
-        return describe_error(error)
+        return Result(describe_error(error), text, warnings)
 
 
 def describe_error(error: BaseException) -> str:
@@ -70,7 +90,8 @@ def visit(delivery: Delivery) -> Report | None:
         for name, old in list(_SESSIONS.items()):
             if time.monotonic() - old.last_visit > _SECONDS_TO_FORGET_A_RUN:
                 _SESSIONS.pop(name, None)
-        _SESSIONS.setdefault(delivery.session, _Session(delivery.setup))
+        cores = _CORES.setdefault(delivery.worker, threading.Semaphore(delivery.threads))
+        _SESSIONS.setdefault(delivery.session, _Session(delivery.setup, cores))
     session = _SESSIONS.get(delivery.session)
     if session is None or session.visits != delivery.visit:
         return None
@@ -82,15 +103,14 @@ def visit(delivery: Delivery) -> Report | None:
 class _Session:
     """Its threads go on between visits, and end when they find nothing to do."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, cores: threading.Semaphore) -> None:
         self.visits, self.last_visit = 0, time.monotonic()
-        self._task, self._codec = setup.task, ScenarioCodec(setup.config_json)
-        self._cores = _CORES.setdefault(setup.worker, threading.Semaphore(setup.worker_threads))
+        self._setup, self._cores = setup, cores
         self._lock = threading.Lock()
         self._case_ready, self._thread_free = threading.Condition(self._lock), threading.Condition(self._lock)
-        self._waiting: deque[tuple[int, str, float]] = deque()
+        self._waiting: deque[tuple[int, str | Draft, float]] = deque()
         self._running: set[int] = set()
-        self._finished: list[tuple[int, Outcome, float]] = []
+        self._finished: list[tuple[int, Result, float]] = []
         self._threads: list[threading.Thread] = []
         self._at_once = self._solver_threads = 0
 
@@ -101,7 +121,7 @@ class _Session:
         self._hire(min(delivery.at_once, len(self._running) + len(self._waiting) + len(delivery.cases)))
         with self._lock:
             self._at_once, self._solver_threads = delivery.at_once, delivery.solver_threads
-            self._waiting.extend((number, text, self.last_visit) for number, text in delivery.cases)
+            self._waiting.extend((*case, self.last_visit) for case in delivery.cases)
             self._case_ready.notify(len(self._waiting))
             self._thread_free.wait_for(
                 lambda: self._finished and not self._waiting and len(self._running) < self._at_once,
@@ -126,14 +146,14 @@ class _Session:
             with self._cores:
                 start = time.monotonic()
                 try:
-                    outcome = run_case(self._task, self._codec, scenario, self._solver_threads)
+                    result = run_case(self._setup, scenario, self._solver_threads)
                 except BaseException as error:  # Nobody else would hear of it.
-                    outcome = describe_error(error)
+                    result = Result(describe_error(error))
             with self._lock:
                 self._running.remove(number)
-                self._finished.append((number, outcome, time.monotonic() - start))
+                self._finished.append((number, result, time.monotonic() - start))
 
-    def _next_case(self) -> tuple[int, str] | None:
+    def _next_case(self) -> tuple[int, str | Draft] | None:
         with self._lock:
             if not self._waiting:
                 self._thread_free.notify()
