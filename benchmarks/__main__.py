@@ -4,7 +4,7 @@ import os
 import sys
 from importlib.util import find_spec
 
-from benchmarks import backtest, peers, reading, solver, sweep_scale
+from benchmarks import backtest, cluster_scale, peers, reading, solver, sweep_scale
 
 PARTS = {
     "kernels": solver.kernels,
@@ -16,6 +16,7 @@ PARTS = {
     "backtest": backtest.rows,
     "reading": reading.rows,
     "sweep": sweep_scale.rows,
+    "cluster": cluster_scale.rows,
 }
 
 if __name__ == "__main__":

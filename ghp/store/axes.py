@@ -5,13 +5,17 @@ import json
 import math
 import operator
 import re
+from abc import abstractmethod
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from ghp.errors import InputError
 from ghp.scenario.overrides import as_typed
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 MAX_CASES = 1_000_000
 CASE, SAMPLE = "case", "sample"
@@ -24,8 +28,25 @@ class Row(NamedTuple):
     values: dict[str, Any]
 
 
-class StoredRows(Sequence[Row]):
-    """Rows that stay JSON until they are used, which takes a quarter of the memory."""
+class _RowsOnDemand(Sequence[Row]):
+    """A million Row objects would take most of a gigabyte."""
+
+    @abstractmethod
+    def _row(self, index: int) -> Row: ...
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Row]: ...
+    def __getitem__(self, index: int | slice) -> Row | list[Row]:
+        return list(map(self._row, range(len(self))[index])) if isinstance(index, slice) else self._row(index)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and len(self) == len(other) and all(map(operator.eq, self, other))
+
+
+class StoredRows(_RowsOnDemand):
+    """Kept as JSON."""
 
     def __init__(self, texts: Sequence[str]) -> None:
         self._texts = texts
@@ -33,17 +54,21 @@ class StoredRows(Sequence[Row]):
     def __len__(self) -> int:
         return len(self._texts)
 
-    @overload
-    def __getitem__(self, index: int) -> Row: ...
-    @overload
-    def __getitem__(self, index: slice) -> "StoredRows": ...
-    def __getitem__(self, index: int | slice) -> "Row | StoredRows":
-        if isinstance(index, slice):
-            return StoredRows(self._texts[index])
+    def _row(self, index: int) -> Row:
         return Row(*json.loads(self._texts[index]))
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and len(self) == len(other) and all(map(operator.eq, self, other))
+
+class SampledRows(_RowsOnDemand):
+    """Numbered from 0, and kept as an array for each key."""
+
+    def __init__(self, columns: Mapping[str, "NDArray[Any]"]) -> None:
+        self.columns, self.labels = columns, range(min(map(len, columns.values())))
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def _row(self, index: int) -> Row:
+        return Row(self.labels[index], {key: column.item(index) for key, column in self.columns.items()})
 
 
 @dataclass(frozen=True)
@@ -63,10 +88,19 @@ class Axis:
     def is_numbered_file(self) -> bool:
         return self.dim == CASE and isinstance(self.rows[0].label, int)
 
+    def labels(self) -> Sequence[Any]:
+        return self.rows.labels if isinstance(self.rows, SampledRows) else [row.label for row in self.rows]
+
+    def column(self, key: str, empty: Any = None) -> list[Any]:
+        """Each row's value of a key, or `empty` where it sets none."""
+        if isinstance(self.rows, SampledRows):
+            return list(self.rows.columns[key].tolist())
+        return [row.values.get(key, empty) for row in self.rows]
+
     def identities(self) -> list[Hashable]:
         """What makes a row the same row in another command. A row's number in a file may change."""
         if not self.is_numbered_file:
-            return [identity(row.label) for row in self.rows]
+            return list(map(identity, self.labels()))
         seen: Counter[Hashable] = Counter()
         identities: list[Hashable] = []
         for row in self.rows:

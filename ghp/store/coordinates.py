@@ -21,14 +21,14 @@ class Coordinate(NamedTuple):
 
 def coordinates_of(axis: Axis) -> Iterator[Coordinate]:
     """The axis's own coordinate, and for a table one more for each column."""
-    labels = _array([row.label for row in axis.rows])
+    labels = _array(axis.labels())
     if not axis.is_table:
         yield Coordinate(axis.dim, labels, _key_attrs(axis.keys[0]))
         return
     yield Coordinate(axis.dim, labels, {"units": "1", "long_name": axis.dim.capitalize()})
     for key in axis.keys:
-        numeric = all(is_number(row.values[key]) for row in axis.rows if key in row.values)
-        column = [row.values.get(key, np.nan if numeric else "") for row in axis.rows]
+        column = axis.column(key, np.nan)
+        column = column if all(map(is_number, column)) else axis.column(key, "")
         yield Coordinate(dim_of(key), _array(column), _key_attrs(key))
     if axis.design and axis.design["name"] == "saltelli":
         for name, column in _saltelli_coordinates(axis).items():
@@ -44,7 +44,7 @@ def coordinate_names(dim: str, keys: Sequence[str], design: Mapping[str, Any] | 
 def _saltelli_coordinates(axis: Axis) -> dict[str, list[Any]]:
     """Each base sample has d + 2 cases in a row: A, B, and for each key A with that key's value from B."""
     matrices = ["A", "B", *(f"AB_{dim_of(key)}" for key in axis.keys)]
-    places = [divmod(row.label, len(matrices)) for row in axis.rows]
+    places = [divmod(label, len(matrices)) for label in axis.labels()]
     return {
         "base_sample": [base for base, _ in places],
         "matrix": [matrices[matrix] for _, matrix in places],

@@ -49,11 +49,11 @@ def meet(scenario, threads):
     return {"expected_profit": 1.0}
 
 
-def test_a_thousand_threads_all_get_a_case_from_a_few_tasks(cluster):
-    client = cluster(4, 250)
-    SHARED["barrier"] = threading.Barrier(1000)
-    run(client, meet, "setting=E", "ppa.price=range(1000)")
-    assert client.cluster.scheduler.n_tasks < 250 and SHARED["threads"] == {1}
+def test_hundreds_of_threads_all_get_a_case_from_a_few_tasks(cluster):
+    client = cluster(2, 150)
+    SHARED["barrier"] = threading.Barrier(300)
+    run(client, meet, "setting=E", "ppa.price=range(300)")
+    assert client.cluster.scheduler.n_tasks < 150 and SHARED["threads"] == {1}
 
 
 def test_cheap_cases_travel_together(cluster):

@@ -3,14 +3,17 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ghp.errors import InputError, warn
 from ghp.scenario.expressions import Interval
 from ghp.scenario.overrides import Override, scenario_key
 from ghp.scenario.schema import KEYS
-from ghp.store.axes import SAMPLE, Axis, Row
+from ghp.store.axes import SAMPLE, Axis, SampledRows
 from ghp.sweep.plan.run_keys import RunKeys
+
+if TYPE_CHECKING:
+    from ghp.models.arrays import Floats
 
 
 def design_size(intervals: Mapping[str, Override], run_keys: RunKeys) -> int:
@@ -38,13 +41,13 @@ def design_size(intervals: Mapping[str, Override], run_keys: RunKeys) -> int:
 
 
 def design_axis(intervals: Mapping[str, Override], run_keys: RunKeys) -> Axis:
+    import numpy as np
+
     # In the schema's order, so that the order of the overrides does not change the design.
     keys = sorted(intervals, key=lambda key: (list(KEYS).index(scenario_key(key)), key))
     spans = {key: _span(intervals[key]) for key in keys}
-    rows = tuple(
-        Row(index, {key: span.at(share) for share, (key, span) in zip(point, spans.items(), strict=True)})
-        for index, point in enumerate(_unit_points(len(keys), run_keys))
-    )
+    shares = zip(spans.items(), _unit_points(len(keys), run_keys).T, strict=True)
+    rows = SampledRows({key: np.array(list(map(span.at, column.tolist()))) for (key, span), column in shares})
     ends = {key: [span.low, span.high] for key, span in spans.items()}
     design: dict[str, Any] = {"name": run_keys.design, "seed": run_keys.design_seed, "intervals": ends}
     if scales := {key: scale for key in keys if (scale := _scale(intervals[key]))}:
@@ -52,20 +55,23 @@ def design_axis(intervals: Mapping[str, Override], run_keys: RunKeys) -> Axis:
     return Axis(SAMPLE, tuple(keys), rows, design)
 
 
-def _unit_points(dims: int, run_keys: RunKeys) -> list[list[float]]:
+def _unit_points(dims: int, run_keys: RunKeys) -> "Floats":
+    """[case, key]"""
+    import numpy as np
     from scipy.stats import qmc
 
     if run_keys.design == "lhs":
-        return list(qmc.LatinHypercube(dims, rng=run_keys.design_seed).random(run_keys.samples).tolist())
+        return np.asarray(qmc.LatinHypercube(dims, rng=run_keys.design_seed).random(run_keys.samples))
     paired = run_keys.design == "saltelli"
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties")
         sobol = qmc.Sobol(2 * dims if paired else dims, rng=run_keys.design_seed, bits=64)
-        points: list[list[float]] = sobol.random(run_keys.samples).tolist()
+        points = np.asarray(sobol.random(run_keys.samples))
     if not paired:
         return points
-    pairs = ((point[:dims], point[dims:]) for point in points)
-    return [row for a, b in pairs for row in (a, b, *([*a[:i], b[i], *a[i + 1 :]] for i in range(dims)))]
+    a, b = points[:, :dims], points[:, dims:]
+    mixed = (np.where(np.arange(dims) == key, b, a) for key in range(dims))
+    return np.stack([a, b, *mixed], axis=1).reshape(-1, dims)
 
 
 def _span(override: Override) -> Interval:

@@ -91,7 +91,7 @@ def _places_to_try(axis: Axis) -> list[int]:
 def _extremes(table: Axis) -> Iterator[int]:
     """The rows with each column's least and greatest number, and one with each of its other values."""
     for key in table.keys:
-        column = [row.values.get(key) for row in table.rows]
+        column = table.column(key)
         if numbers := [value for value in column if value is not None and is_number(value)]:
             yield from (column.index(min(numbers)), column.index(max(numbers)))
         if len(numbers) < len(column):

@@ -11,7 +11,7 @@ from ghp.models.machine import usable_cores, usable_memory
 from ghp.sweep.plan.run_keys import Cluster
 from ghp.sweep.run.backlog import Backlog
 from ghp.sweep.run.capacity import check_memory, check_threads, local_size
-from ghp.sweep.run.on_worker import Setup, Task, run_case
+from ghp.sweep.run.on_worker import Result, Task, outcome_of
 from ghp.sweep.run.progress import say
 from ghp.wording import counted
 
@@ -92,10 +92,10 @@ def open_runner(backlog: Backlog, task: Task, client: "Client | None", has_faile
 
 
 def _run_here(backlog: Backlog, task: Task, threads: int) -> Iterator[None]:
-    setup = Setup(task, backlog.plan.codec, backlog.room)
     while backlog:
         if problem := backlog.peek():
-            backlog.finish(backlog.take(), run_case(setup, problem.scenario, threads))
+            scenario = backlog.plan.codec.decode(str(problem.scenario))
+            backlog.finish(backlog.take(), Result(outcome_of(task, scenario, threads)))
         yield
 
 

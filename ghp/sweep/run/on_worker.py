@@ -12,7 +12,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from ghp.errors import InputError
 from ghp.files.record import Record
 from ghp.models.interface import Figures, Outcome
 from ghp.scenario.layers import Draft
@@ -60,21 +59,24 @@ class Report(NamedTuple):
     handed_back: list[int]  # these waited too long, and may start sooner elsewhere
 
 
-def run_case(setup: Setup, scenario: str | Draft, threads: int) -> Result:
-    text, warnings = "", tuple[str, ...]()
+def prepared(setup: Setup, given: str | Draft) -> tuple[Scenario | None, Result]:
+    """The scenario to solve, and its result but for the outcome. Without a scenario the result is final."""
     try:
-        if isinstance(scenario, str):
-            return Result(setup.task(setup.codec.decode(scenario), threads))
-        try:
-            checked = check_draft(scenario)
-        except InputError:
-            return Result(None)
-        if checked.assessment.memory_bytes > setup.room.memory_bytes or not setup.room.can_store(checked):
-            return Result(None)
-        text, warnings = setup.codec.encode(checked.scenario), checked.warnings
-        return Result(setup.task(checked.scenario, threads), text, warnings)
+        if isinstance(given, str):
+            return setup.codec.decode(given), Result(None)
+        checked = check_draft(given)
+    except Exception as error:
+        return None, Result(describe_error(error) if isinstance(given, str) else None)
+    if checked.assessment.memory_bytes > setup.room.memory_bytes or not setup.room.can_store(checked):
+        return None, Result(None)
+    return checked.scenario, Result(None, setup.codec.encode(checked.scenario), checked.warnings)
+
+
+def outcome_of(task: Task, scenario: Scenario, threads: int) -> Outcome:
+    try:
+        return task(scenario, threads)
     except (Exception, SystemExit) as error:
-        return Result(describe_error(error), text, warnings)
+        return describe_error(error)
 
 
 def describe_error(error: BaseException) -> str:
@@ -100,6 +102,14 @@ def visit(delivery: Delivery) -> Report | None:
     return session.receive(delivery)
 
 
+class _Waiting(NamedTuple):
+    number: int
+    scenario: Scenario
+    result: Result
+    since: float
+    seconds: float  # that it took to prepare
+
+
 class _Session:
     """Its threads go on between visits, and end when they find nothing to do."""
 
@@ -108,7 +118,7 @@ class _Session:
         self._setup, self._cores = setup, cores
         self._lock = threading.Lock()
         self._case_ready, self._thread_free = threading.Condition(self._lock), threading.Condition(self._lock)
-        self._waiting: deque[tuple[int, str | Draft, float]] = deque()
+        self._waiting: deque[_Waiting] = deque()
         self._running: set[int] = set()
         self._finished: list[tuple[int, Result, float]] = []
         self._threads: list[threading.Thread] = []
@@ -119,18 +129,28 @@ class _Session:
         self.visits, self.last_visit = self.visits + 1, time.monotonic()
         # Before the cases arrive, since a thread starts slowly among busy ones.
         self._hire(min(delivery.at_once, len(self._running) + len(self._waiting) + len(delivery.cases)))
+        self._at_once, self._solver_threads = delivery.at_once, delivery.solver_threads
+        self._wake(len(self._waiting))
+        # Here, in one go: spread over the threads, this would have them all contend for the GIL.
+        for number, given in delivery.cases:
+            start = time.monotonic()
+            scenario, result = prepared(self._setup, given)
+            if scenario is None:
+                self._finished.append((number, result, 0.0))
+            else:
+                self._waiting.append(
+                    _Waiting(number, scenario, result, self.last_visit, time.monotonic() - start)
+                )
+                self._wake(1)
         with self._lock:
-            self._at_once, self._solver_threads = delivery.at_once, delivery.solver_threads
-            self._waiting.extend((*case, self.last_visit) for case in delivery.cases)
-            self._case_ready.notify(len(self._waiting))
             self._thread_free.wait_for(
                 lambda: self._finished and not self._waiting and len(self._running) < self._at_once,
-                delivery.seconds,
+                self.last_visit + delivery.seconds - time.monotonic(),
             )
             stale = self.last_visit - _VISITS_BEFORE_HANDING_BACK * delivery.seconds
             handed_back = []
-            while self._waiting and self._waiting[0][2] < stale:
-                handed_back.append(self._waiting.popleft()[0])
+            while self._waiting and self._waiting[0].since < stale:
+                handed_back.append(self._waiting.popleft().number)
             finished, self._finished = self._finished, []
             return Report(finished, set(self._running), handed_back)
 
@@ -140,20 +160,25 @@ class _Session:
             self._threads.append(threading.Thread(target=self._keep_solving, name="ghp-case", daemon=True))
             self._threads[-1].start()
 
+    def _wake(self, count: int) -> None:
+        with self._lock:
+            self._case_ready.notify(count)
+
     def _keep_solving(self) -> None:
         while case := self._next_case():
-            number, scenario = case
             with self._cores:
-                start = time.monotonic()
+                start = time.monotonic() - case.seconds
                 try:
-                    result = run_case(self._setup, scenario, self._solver_threads)
+                    outcome = outcome_of(self._setup.task, case.scenario, self._solver_threads)
                 except BaseException as error:  # Nobody else would hear of it.
-                    result = Result(describe_error(error))
+                    outcome = describe_error(error)
             with self._lock:
-                self._running.remove(number)
-                self._finished.append((number, result, time.monotonic() - start))
+                self._running.remove(case.number)
+                self._finished.append(
+                    (case.number, case.result._replace(outcome=outcome), time.monotonic() - start)
+                )
 
-    def _next_case(self) -> tuple[int, str | Draft] | None:
+    def _next_case(self) -> _Waiting | None:
         with self._lock:
             if not self._waiting:
                 self._thread_free.notify()
@@ -161,9 +186,8 @@ class _Session:
                 lambda: self._waiting and len(self._running) < self._at_once, _IDLE_SECONDS
             ):
                 return None
-            number, scenario, _ = self._waiting.popleft()
-            self._running.add(number)
-            return number, scenario
+            self._running.add(self._waiting[0].number)
+            return self._waiting.popleft()
 
 
 _SESSIONS: dict[str, _Session] = {}
