@@ -34,7 +34,7 @@ _POWER = replace(
 _FASTEST_MS = 60
 _LOWEST_CUT_OUT_MS = 20
 _SPEED_HEADING = re.compile(
-    r"(?:(?:v|u|p|ws|wind|speed|power)[ _=@]*)*(\d+(?:[.,]\d+)?)[ _]?(m/?s|km/h|mph|)", re.IGNORECASE
+    r"(?:(?:v|u|p|ws|wind|speed|power)[ _=@]*)*(\d{1,3}(?:[.,]\d+)?)[ _]?(m/?s|km/h|mph|)", re.IGNORECASE
 )
 
 

@@ -264,3 +264,9 @@ def test_an_option_for_the_prices_does_not_spoil_the_production(tmp_path):
     path = file_of(tmp_path, "Time,Power (MW)", output)
     for missing in ("none", -999.99):
         assert_same_days(read_production(path, missing=missing, gaps="hold"), output[output >= 0])
+
+
+def test_an_error_that_quotes_guessed_letters_says_so(tmp_path):
+    text = table("Date,Győr (EUR/MWh),Pécs (EUR/MWh)", lambda t, v: f"{t},{v},{v}", daily())
+    with pytest.raises(InputError, match=r"several columns.*a guess, from cp1252.*--encoding"):
+        read_prices(write(tmp_path, text, encoding="cp1250"))

@@ -50,7 +50,7 @@ def without_codes(
                 is_real,
                 "is taken as a real value, since its neighbours come near it",
                 "Kept",
-                f"If it marks a missing value, give --missing={code:.10g}.",
+                f"Confirm that with --missing none, or leave it out with --missing={code:.10g}.",
             )
         if (rows & ~is_real).any() and is_possible:
             _say(

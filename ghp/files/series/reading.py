@@ -74,6 +74,10 @@ def _read_series(paths: Sequence[str], quantity: Quantity, choices: Choices) -> 
             unused = [name for name in named if name not in found]
             if unused and ("--where" in str(error) or "--time-column" in str(error)):
                 raise InputError(f"{error} It has no column {listed(unused)}.") from None
+            if table.code_page and not choices.encoding and not str(error).replace(path, "").isascii():
+                raise InputError(
+                    f"{error} Its letters are a guess, from {table.code_page}. Else give --encoding NAME."
+                ) from None
             raise
     if lacking := [name for name in choices.columns if name not in matched]:
         raise InputError(

@@ -8,6 +8,7 @@ from typing import Any
 from ghp.errors import InputError, warn
 from ghp.files.tables.keyed import load_keyed_table
 from ghp.files.tables.numbers import Numeral, numeral, proven_marks
+from ghp.files.tables.table import clean
 from ghp.scenario.config_files import ConfigFolders
 from ghp.scenario.labels import PAPER_SETTINGS, paper_spelling
 from ghp.scenario.overrides import check_key, parse_overrides, scenario_key
@@ -104,7 +105,7 @@ def _columns(header: Sequence[str], where: str, folders: ConfigFolders) -> dict[
 
 
 def _numeral(cell: str) -> Numeral | None:
-    number = numeral(cell.removesuffix("%").strip())
+    number = numeral(clean(cell.removesuffix("%")))
     return None if number is None or number.unit else number
 
 
