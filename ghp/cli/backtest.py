@@ -171,12 +171,16 @@ def _verdict(result: xr.Dataset) -> Iterator[str]:
             else (f"{known:,}", "partly in")
         )
         yield f"{amount} of these days lie in {basis}: the test is {kind} sample."
-    yield (
-        f"The policy expected {round(float(result['expected_profit'])):,} EUR and earned "
-        f"{round(float(result['total_profit'].sel(strategy='policy'))):,}; it expected a gain of "
-        f"{round(float(result['expected_gain'])):,} and gained "
-        f"{round(float(result['gain'].sel(strategy='policy'))):,}."
-    )
+    if result["expected_gain"].notnull():
+        policy = result.sel(strategy="policy")
+        expected, earned, expected_gain, gain = (
+            round(float(policy[name]))
+            for name in ("expected_profit", "total_profit", "expected_gain", "gain")
+        )
+        yield (
+            f"The policy expected {expected:,} EUR and earned {earned:,}; "
+            f"it expected a gain of {expected_gain:,} and gained {gain:,}."
+        )
     share = result["share_captured"].sel(strategy="policy")
     storage = "storage and its offtake contract" if sales in ("offtake", "both") else "storage"
     if share.isnull():

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ghp.errors import InputError
 from ghp.files.choices import Choices
-from ghp.files.quantities.kinds import PRICES, PRODUCTION
+from ghp.files.quantities.kinds import PRICES, PRODUCTION, SOLAR
 from ghp.files.series.days import checked
 from ghp.files.series.series_clocks import clocks_of
 from ghp.files.series.side_by_side import read_side_by_side
@@ -20,7 +20,7 @@ from ghp.files.times.dates import HOUR
 from ghp.files.times.sampling import durations, steps_in_words
 from ghp.models.arrays import Floats
 
-_COLUMNS = {"price": PRICES, "production": PRODUCTION, "solar": PRODUCTION}
+_COLUMNS = {"price": PRICES, "production": PRODUCTION, "solar": SOLAR}
 _SECOND = pd.Timedelta(seconds=1)
 
 
@@ -71,7 +71,7 @@ def day_ahead(ahead: object, date: datetime.date | None, record_clock: str | Non
         for name, series in columns.items()
     }
 
-    notes = [f"The times are {found.account}."]
+    notes = [f"The times are {found.account}."] if found.clock else []
     if len(days) > 1:
         notes.append(
             f"{source} runs from {days[0]} to {days[-1]}. Only {date} counts; --date takes another day."

@@ -13,7 +13,7 @@ from ghp.files.choices import day_of
 from ghp.history.arguments import check_solar, number, scenario_of, sells_on_market, warn_above_rating
 from ghp.history.period import period_of, sample_of
 from ghp.history.scores import Contest, score
-from ghp.models.real_days.replay import RealDays
+from ghp.models.real_days.replay import RealDays, Replay
 from ghp.models.solving import model_of
 from ghp.scenario.compose import ConfigDir
 from ghp.scenario.schema import Scenario, with_values
@@ -103,9 +103,17 @@ def _run_strategies(scenario: Scenario, days: RealDays) -> Contest:
         plant.opening_stock_mwh,
         closing_price,
         foresight_without_storage=float(farm.foresee(0)["profit"].sum()),
-        expected_profit=plant.expected_profit(),
-        expected_without_storage=farm.expected_profit(),
+        expected_profit=_expected_profit(plant),
+        expected_without_storage=_expected_profit(farm),
     )
+
+
+def _expected_profit(replay: Replay) -> float:
+    try:
+        return replay.expected_profit()
+    except RuntimeError:  # The ledgers stand without it.
+        warn("under horizon.end=ongoing the expected profit of so few days does not settle, and is left out.")
+        return np.nan
 
 
 def _settle_hydrogen(

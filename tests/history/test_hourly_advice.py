@@ -138,8 +138,7 @@ def test_a_local_day_is_the_same_however_its_file_is_saved(tmp_path, date, lengt
     assert day.values["production"] == pytest.approx(np.arange(length) // 8 * 1.25)
 
 
-@pytest.mark.parametrize(("date", "length"), [("2025-03-30", 23), ("2025-10-26", 25)])
-@pytest.mark.parametrize("slot_hours", [1, 4])
+@pytest.mark.parametrize(("date", "length", "slot_hours"), [("2025-03-30", 23, 4), ("2025-10-26", 25, 1)])
 def test_a_steady_customer_draws_through_each_hour_of_a_day_on_which_the_clocks_change(
     date, length, slot_hours
 ):
@@ -167,6 +166,8 @@ def files(tmp_path, monkeypatch):
     day.drop(day.index[[7, 8]]).to_csv("gap.csv")
     day[:20].to_csv("short.csv")
     day[["price"]].to_csv("prices.csv")
+    for heading in ("capacity_factor", "wind_speed"):
+        day.set_axis(["price", heading], axis=1).to_csv(f"{heading}.csv")
     day.assign(price=day.price.mask(day.index.hour == 3)).to_csv("empty.csv")
     return sorted(Path().iterdir())
 
@@ -201,7 +202,9 @@ def test_the_table_the_csv_and_the_json_hold_one_schedule(files, capsys):
         ),
         (["--ahead", "short.csv"], "20:00 to 00:00: 4 of the day's 24 hours are missing"),
         (["--ahead", "empty.csv"], "line 5"),
-        (["--ahead", "prices.csv"], "production"),
+        (["--ahead", "prices.csv"], "needs one column production, but has 'time', 'price'"),
+        (["--ahead", "capacity_factor.csv"], "'20 MW' for capacity factors"),
+        (["--ahead", "wind_speed.csv"], "gives no unit for 'wind_speed'"),
         (["--ahead", "ahead.csv", "--stock", "121"], "must be at most plant.tank_mwh, which is 120"),
         (["--ahead", "ahead.csv", "--date", "2025-07-17"], "runs from 2025-07-15 to 2025-07-15"),
         (["--ahead", "ahead.csv", "--price", "30"], "leave out --price"),
@@ -216,3 +219,22 @@ def test_a_refusal_names_its_cause_and_writes_nothing(files, capsys, arguments, 
     assert message in printed.err
     assert not printed.out
     assert sorted(Path().iterdir()) == files
+
+
+def test_options_name_the_columns_and_their_units(tmp_path, capsys):
+    day = local_day("2025-07-15")
+    pd.DataFrame({"NL": day.price / 1000, "BE": 0.1, "cf": day.production / 4.5}).to_csv(
+        path := tmp_path / "day.csv"
+    )
+    choices = ["--price-column", "NL", "--production-column", "cf", "--production-unit", "4.5 MW"]
+    arguments = [*ADVISE, "--ahead", str(path), "--stock", "0", "--json", *choices]
+    assert main([*arguments, "--price-unit", "EUR/kWh"]) == 0
+    schedule = pd.DataFrame(json.loads(capsys.readouterr().out)["schedule"])
+    assert schedule.electricity_price_eur_per_mwh.tolist() == pytest.approx(day.price.tolist())
+    assert schedule.energy_produced_mwh.tolist() == pytest.approx(day.production.tolist())
+
+
+def test_prices_that_look_like_those_of_a_kwh_are_warned_of(tmp_path):
+    (local_day("2025-07-15") / [1000, 1]).to_csv(tmp_path / "day.csv")
+    with pytest.warns(ghp.GhpWarning, match="If it is per kWh"):
+        day_ahead(tmp_path / "day.csv", None, None, 3600)

@@ -76,7 +76,7 @@ def _columns(
         stems = {column: re.sub(r"[(\[].*| #\d+$|\W", "", fold(column.name)) for column in left}
         named = [column for column in left if stems[column] == letters]
         typed = own[name].columns
-        if (quantity := wanted[name]) and (typed or not (named or name in optional)):
+        if (quantity := wanted[name]) and (typed or (left and not (named or name in optional))):
             rest = table if typed else replace(table, columns=(*times.columns, *left))
             named = [column for column, *_ in choose_columns(rest, times, quantity, typed)]
         named = named or [column for column in left if letters in stems[column]]
@@ -116,8 +116,17 @@ def _amounts(
     table: Table, column: Column, index: pd.DatetimeIndex, quantity: Quantity, choices: Choices
 ) -> tuple[Floats, str]:
     numbers = _numbers(table, column, choices, is_small=quantity.usual is not None)
-    unit = read_unit(table, column, numbers, quantity, replace(choices, default_unit=quantity.unit)).unit
+    # Any numbers could be MW, so the heading must say that they are an output, and no share of one.
+    words = fold(column.heading)
+    is_named = quantity.is_in(words) and not quantity.is_not_in(words) and not re.search("fa[ck]tor", words)
+    default = quantity.unit if is_named or not quantity.is_output else None
+    unit = read_unit(table, column, numbers, quantity, replace(choices, default_unit=default)).unit
     values = numbers * unit.factor
+    if quantity.is_price and 0 < np.abs(values).max() < 1:
+        warn(
+            f"{table.source}: {quoted(column.name)} stays under 1 {quantity.unit}. If it is per kWh, say so "
+            "in its heading, as in 'price (EUR/kWh)'."
+        )
     if quantity.is_output and is_energy(unit):
         values /= durations(index) / HOUR
     low, high = quantity.limits
