@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import re
 import signal
 import sys
 import threading
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from ghp.sweep.plan.problems import Plan
     from ghp.sweep.run.on_worker import Task
 
+_SIZE_KEYS = r"plant\.(\w+_mw|tank_\w+)|turbine\.count|solar\.mw"
 _DESCRIPTION = """\
 Solve and simulate one scenario, or with -m a sweep of them, into a Zarr store.
 The same command again computes only what is missing.
@@ -106,6 +108,8 @@ def _run(plan: "Plan", task: "Task | None") -> int:
     print(f"{results}\n\nStore: {finished.shown}", flush=True)
     if store.axes != axes and store.read("status").size > len(finished.cells):
         print(f"With those of earlier commands it holds {held}.", file=sys.stderr)
+    if any(re.fullmatch(_SIZE_KEYS, key) for key in plan.definition.swept_keys):
+        print("These profits are before the cost of equipment, which ghp invest counts.", file=sys.stderr)
     if failures:
         print(f"{failures}\nThe same command tries them again.", file=sys.stderr)
     return FAILED if failures else DONE
@@ -113,15 +117,18 @@ def _run(plan: "Plan", task: "Task | None") -> int:
 
 @contextmanager
 def _termination_as_interrupt() -> Iterator[None]:
-    """A batch system's SIGTERM saves the finished cases, as Ctrl-C does."""
+    """A batch system's SIGTERM and a closed terminal save the finished cases, as Ctrl-C does."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]  # as under nohup
+    before = {number: signal.signal(number, signal.default_int_handler) for number in heeded}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 @contextmanager

@@ -2,12 +2,11 @@
 
 import shlex
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ghp.errors import InputError, warn
-from ghp.models.variables import DIMENSIONS, VARIABLES
 from ghp.scenario.compose import DEFAULT_OPTIONS, Composer, ConfigDir
 from ghp.scenario.config_files import ConfigFolders
 from ghp.scenario.overrides import Override, check_key, parse_overrides
@@ -16,18 +15,7 @@ from ghp.sweep.plan.designs import design_axis, design_size
 from ghp.sweep.plan.experiments import Experiment, read_experiment, with_paths_from
 from ghp.sweep.plan.run_keys import RUN_KEYS, RunKeys, check_cluster_key, is_run_key, read_run_keys
 
-_RESERVED_DIMS = {
-    CASE,
-    SAMPLE,
-    "status",
-    "error",
-    "scenario",
-    "warnings",
-    "matrix",
-    "base_sample",
-    *DIMENSIONS,
-    *VARIABLES,
-}
+_RESERVED_DIMS = {CASE, SAMPLE, "status", "error", "scenario", "warnings", "matrix", "base_sample"}
 # These change where and how the cases run, but not the results.
 _NOT_RECORDED = ("store", "overwrite", "dry_run", "fail_fast", "cluster")
 
@@ -84,7 +72,7 @@ def define_sweep(
     axes = [*map(_list_axis, lists.values()), *axes]
     if intervals:
         axes.append(design_axis(intervals, run_keys))
-    _check_dims(axes)
+    check_dims(axes)
 
     fixed = {key: override.value for key, override in overrides.items() if not override.is_swept}
     command = _command(texts, config_dir, bool(axes))
@@ -137,11 +125,12 @@ def _list_axis(override: Override) -> Axis:
     return axis
 
 
-def _check_dims(axes: Sequence[Axis]) -> None:
+def check_dims(axes: Sequence[Axis], figures: Collection[str] = ()) -> None:
+    """`figures` are the names of what the cases yield, once that is known."""
     keys = [key for axis in axes for key in axis.keys]
     uses = Counter(map(dim_of, keys))
     for key in keys:
-        if dim_of(key) in _RESERVED_DIMS or uses[dim_of(key)] > 1:
+        if dim_of(key) in {*_RESERVED_DIMS, *figures} or uses[dim_of(key)] > 1:
             raise InputError(f"{key} cannot be swept, as the name {dim_of(key)} is taken. Rename the group.")
 
 

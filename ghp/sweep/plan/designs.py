@@ -79,7 +79,8 @@ def _span(override: Override) -> Interval:
     assert override.interval
     if (about := KEYS.get(scenario_key(override.key))) is None:
         raise InputError(f"{override.text} needs a key that takes a number. List this one's options instead.")
-    span = replace(override.interval, is_whole=override.interval.is_whole or "whole number" in about.allowed)
+    is_whole = override.interval.is_whole or "whole number" in about.allowed or "a year" in about.allowed
+    span = replace(override.interval, is_whole=is_whole)
     if span.is_whole and not (span.low.is_integer() and span.high.is_integer()):
         raise InputError(f"{override.text} must have whole ends, since {override.key} takes whole numbers.")
     return span

@@ -17,7 +17,7 @@ from ghp.scenario.schema import KEYS
 from ghp.store.axes import describe, rows_at, shape_of
 from ghp.store.cases import ScenarioCodec
 from ghp.sweep.plan.checking import Checked, Room, check_case, located
-from ghp.sweep.plan.definition import SweepDefinition
+from ghp.sweep.plan.definition import SweepDefinition, check_dims
 from ghp.sweep.plan.survey import Forecast, axis_ends, survey
 from ghp.wording import summarised
 
@@ -138,6 +138,7 @@ def make_plan(definition: SweepDefinition, say: Callable[[str], None] = lambda l
             except InputError as error:
                 raise located(error, definition, case) from None
     assert plan
+    check_dims(definition.axes, [*plan.variables, *plan.sizes])
     plan.forecast, plan.may_repeat = forecast, sum(repeats) > len(repeats) / 100
     _warn(plan, [key for key in typed if key in unused], say)
     for note in notes:

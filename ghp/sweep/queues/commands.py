@@ -4,10 +4,11 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Collection
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 _MOST_SECONDS = 60
+_CANCELLED_AT_ONCE = 8
 _BUSY = re.compile(r"time.?d? ?out|temporar|try again|(unable to|cannot|could not) (contact|connect)", re.I)
 _UNKNOWN_JOB = re.compile(r"invalid job id|unknown job id|job has finished", re.I)
 
@@ -34,6 +35,7 @@ class Queue:
         # A site's wrapper may print other numbers first.
         numbers = re.findall(r"Submitted batch job ([0-9]+)", done.stdout)
         numbers = numbers or re.findall(r"^([0-9]+)(?:[.;]\S*)?\s*$", done.stdout, re.MULTILINE)
+        numbers = numbers or re.findall(r"[0-9]+", done.stdout)[:1]
         if done.returncode or not numbers:
             said = " ".join((done.stderr or done.stdout).split())
             raise RefusedError(said or f"exit code {done.returncode}, and no job's number")
@@ -41,9 +43,9 @@ class Queue:
 
     def cancel(self, jobs: Collection[str]) -> None:
         """One that is missed ends by itself, when it finds no scheduler."""
-        for job in jobs:
-            with suppress(RefusedError):
-                _run(self.cancel_command, job)
+        with ThreadPoolExecutor(_CANCELLED_AT_ONCE) as pool:
+            for job in jobs:
+                pool.submit(_run, self.cancel_command, job)
 
     def has_ended(self, job: str) -> bool | None:
         """None if there is no command to ask."""

@@ -128,6 +128,10 @@ def _sample_job(cluster: Cluster) -> Any:
     for name in ("scheduler_options", "shared_temp_directory"):
         arguments.pop(name, None)
     if arguments.get("security") is True:  # Certificates that a real run makes for itself.
+        if find_spec("cryptography") is None:
+            raise InputError(
+                "cluster.options.security=true needs cryptography. Install it with pip install cryptography."
+            )
         del arguments["security"]
     job_class = cluster_class(cluster).job_cls
     try:

@@ -97,6 +97,8 @@ def _compute(backlog: Backlog, runner: Runner, store: Store, cells: Cells) -> No
                 progress.count(len(cases), isinstance(outcome, str))
             if finished and backlog.first_taken:
                 progress.estimate(backlog.seconds_done, backlog.seconds_left, backlog.first_taken)
+            elif backlog.first_taken and not backlog.seconds_done:
+                progress.explain_a_slow_start(backlog.first_taken)
             if progress.failed and backlog.plan.definition.run_keys.fail_fast:
                 backlog.is_outgrown = False
                 break

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 
 _SECONDS_BETWEEN_LINES = 5.0
+_SLOW_START_SECONDS = 10.0
 _BAR_WIDTH = 24
 
 
@@ -24,6 +25,9 @@ class Progress:
         self._cases, self._width = cases, width
         self._finished = self.failed = 0
         self._share, self._duration = 0.0, seconds / width
+        self._is_explained = False
+        # The time and the work done after each core's first case, which also loads the solver.
+        self._warm: tuple[float, float] | None = None
         self._start = time.monotonic()
 
     def count(self, cases: int, failed: bool) -> None:
@@ -31,11 +35,24 @@ class Progress:
         self.failed += cases * failed
 
     def estimate(self, seconds_done: float, seconds_left: float, began: float) -> None:
-        if seconds_done:
-            self._share = seconds_done / (seconds_done + max(0.0, seconds_left))
+        if not seconds_done:
+            return
+        now, seconds_left = time.monotonic(), max(0.0, seconds_left)
+        self._share = seconds_done / (seconds_done + seconds_left)
+        if self._warm and self._finished >= 2 * self._width and seconds_done > self._warm[1]:
+            pace = (now - self._warm[0]) / (seconds_done - self._warm[1])
+            self._duration = self.elapsed + pace * seconds_left
+        else:
             # The first to finish have others close behind them.
             share = min(1.0, self._share * max(1, self._width / self._finished))
-            self._duration = began - self._start + (time.monotonic() - began) / share
+            self._duration = began - self._start + (now - began) / share
+        if not self._warm and self._finished >= self._width:
+            self._warm = now, seconds_done
+
+    def explain_a_slow_start(self, began: float) -> None:
+        if not self._is_explained and time.monotonic() - began > _SLOW_START_SECONDS:
+            self._is_explained = True
+            say("No case has finished yet. The first run after an install also compiles the solver, once.")
 
     @property
     def elapsed(self) -> float:
