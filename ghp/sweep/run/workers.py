@@ -79,9 +79,9 @@ class Worker:
         return report
 
     def release(self) -> None:
+        """This also ends the wait for its answer."""
         with suppress(Exception):
-            if self.answer and self.task:
-                self.answer.cancel()
+            if self.task:
                 self.task.release()
         self.task = self.answer = None
 
