@@ -22,7 +22,7 @@ from ghp.models.solving import model_of
 from ghp.scenario.compose import ConfigDir
 from ghp.scenario.remarks import notes_of
 from ghp.scenario.schema import Scenario
-from ghp.units import HOURS_PER_DAY
+from ghp.units import HOURS_PER_DAY, KG_PER_MWH
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -174,7 +174,10 @@ def _volume(value: object, name: str, option: str, key: str, most: float) -> flo
     mwh = number(0 if value is None else value, name, "MWh", least=0)
     # The allowance lets a user type the limit as it is printed.
     if mwh > most * (1 + 1e-5):
-        raise InputError(f"{name} is {mwh:g} MWh, but must be at most {key}, which is {most:g}.")
+        by_mass = f" That is {mwh * KG_PER_MWH:,.0f} kg in a tank of {most * KG_PER_MWH:,.0f}." * (
+            option == "--stock"
+        )
+        raise InputError(f"{name} is {mwh:g} MWh, but must be at most {key}, which is {most:g}.{by_mass}")
     return min(mwh, most)
 
 

@@ -205,7 +205,10 @@ def test_the_table_the_csv_and_the_json_hold_one_schedule(files, capsys):
         (["--ahead", "prices.csv"], "needs one column production, but has 'time', 'price'"),
         (["--ahead", "capacity_factor.csv"], "'20 MW' for capacity factors"),
         (["--ahead", "wind_speed.csv"], "gives no unit for 'wind_speed'"),
-        (["--ahead", "ahead.csv", "--stock", "121"], "must be at most plant.tank_mwh, which is 120"),
+        (
+            ["--ahead", "ahead.csv", "--stock", "121"],
+            "must be at most plant.tank_mwh, which is 120. That is 3,630 kg",
+        ),
         (["--ahead", "ahead.csv", "--date", "2025-07-17"], "runs from 2025-07-15 to 2025-07-15"),
         (["--ahead", "ahead.csv", "--price", "30"], "leave out --price"),
         (["--ahead", "ahead.csv", "--output", "ahead.csv"], "would replace ahead.csv"),

@@ -246,3 +246,20 @@ def test_a_record_of_one_season_serves_a_backtest_and_advice_in_that_season(tmp_
     assert earned[0] == pytest.approx(earned[1], rel=0.05)
     with pytest.warns(ghp.GhpWarning, match="the record has no day near 2032-09-08"):
         ghp.advise(scenario, ahead=ahead(series, "2032-07-10"), stock_mwh=0)
+
+
+def test_quarter_hours_that_repeat_their_hour_earn_what_the_hours_do(tmp_path):
+    days = record().loc["2031-01"]
+    quarters = days.iloc[np.arange(len(days)).repeat(4)]
+    quarters.set_axis(pd.date_range("2031", periods=len(quarters), freq="15min", name="time")).to_csv(
+        tmp_path / "record.csv"
+    )
+    by_hour = plant("battery", f"record.file={tmp_path / 'record.csv'}")
+    by_quarter = plant("battery", f"record.file={tmp_path / 'record.csv'}", "grid.slot_hours=0.25")
+    series = hours(by_hour, "2032-01-10", "2032-01-12")
+    coarse, fine = (
+        ghp.backtest(each, **series).sel(strategy="perfect_foresight") for each in (by_hour, by_quarter)
+    )
+    assert (coarse.sizes["time"], fine.sizes["time"]) == (72, 288)
+    assert fine.energy_produced.sum() == pytest.approx(series["production"].sum())
+    assert fine.gain.item() == pytest.approx(coarse.gain.item(), rel=1e-3)
