@@ -9,7 +9,7 @@ from scipy import stats
 from ghp.errors import InputError, did_you_mean
 from ghp.models.arrays import Floats, Ints
 from ghp.store.axes import SAMPLE
-from ghp.store.cases import DONE
+from ghp.store.cases import DONE, notes_of_cases
 
 CONFIDENCE = 0.95
 _RESAMPLES = 999
@@ -49,6 +49,7 @@ def sobol_indices(results: xr.Dataset, variable: str = "expected_profit") -> xr.
         },
         attrs={"variable": variable, "long_name": about, "samples": places.shape[1]},
     )
+    indices.attrs["notes"] = " ".join(notes_of_cases(results))
     for order, (name, long_name) in enumerate(_ORDERS.items()):
         for end, (suffix, words) in enumerate(_ENDS.items()):
             attrs = {"units": "1", "long_name": long_name + words}

@@ -6,8 +6,9 @@ import pytest
 import ghp
 from ghp import report
 from ghp.report.axes import tidy
-from ghp.report.page.assumptions import assumptions_table
+from ghp.report.page.assumptions import assumptions_table, plant_in_words
 from ghp.report.page.contents import sections_of
+from ghp.report.page.operation import operation_section
 from ghp.report.page.tables import result_tables
 from tests.report.looking import bars, columns, faults, small, words
 
@@ -100,6 +101,25 @@ def test_a_store_of_both_models_says_which_has_which(sweep):
     assumed = {row[1]: row[2] for row in assumptions_table(results).rows}
     assert assumed["record.file"] == "made_up_record.csv for hourly"
     assert assumed["grid.unit_mwh"] == "5.7 for daily"
+
+
+def test_the_plant_is_described_by_what_all_cases_share(sweep):
+    assert plant_in_words(tidy(sweep(*TANKS))) == (
+        "The plant: 4.5 MW of wind, 5 MW electrolyser, 5 MW fuel cell, 900 kg of hydrogen due a day."
+    )
+
+
+def test_the_pictures_are_of_the_recommended_case_wherever_it_has_them(sweep):
+    section = operation_section(tidy(sweep(*TANKS)), {"plant_tank_kg": 0}, drawn=["stock"])
+    titles = {chart.name: chart.figure.get_suptitle() for chart in section.charts}
+    assert list(titles) == ["week", "electrolyser_load", "stock_value"]
+    assert ["Tank: 0 kg" in title for title in titles.values()] == [True, True, False]
+
+
+def test_the_drivers_of_the_example_site_say_that_it_is_made_up(sweep):
+    design = ("design=saltelli", "samples=4", "electricity.mean=interval(40,80)", "simulation.replications=0")
+    indices = ghp.sobol_indices(sweep("site=example", "setting=E", *design))
+    assert "made up" in words(report.plot_drivers(indices))
 
 
 def test_every_figure_of_the_example_site_says_that_it_is_made_up(sweep):

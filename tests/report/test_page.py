@@ -156,3 +156,10 @@ def test_a_bad_store_or_output_is_refused(page, monkeypatch, capsys, words, mess
     assert main(["report", *words]) == 2
     assert message in capsys.readouterr().err
     assert (page.parent / "cases.csv").read_text().startswith("name,")
+
+
+def test_a_zipped_store_gets_its_page_beside_it(sweep, tmp_path):
+    store = sweep("setting=E", "simulation.replications=0").encoding["source"]
+    archive = shutil.make_archive(tmp_path / "farm.zarr", "zip", store)
+    assert main(["report", archive]) == 0
+    assert "1 case: 1 done." in (tmp_path / "farm.html").read_text("utf-8")

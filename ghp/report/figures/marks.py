@@ -17,6 +17,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from ghp.models.arrays import Floats
 from ghp.report.assumed import prices_and_costs
 from ghp.report.axes import (
+    IN_KG,
     Axis,
     axes_of,
     case_colours,
@@ -65,11 +66,12 @@ def require_values(results: xr.Dataset, variable: str) -> xr.DataArray:
 
 
 def finish(figure: Figure, results: xr.Dataset, *notes: str) -> Figure:
-    """Say which cases the figure is about, which of them it lacks, and whether their record is made up."""
+    """Say which cases the figure is about, which of them it lacks, and what they assume."""
     if selection := selection_of(results):
         figure.suptitle(escape(wrap(selection, int(11 * figure.get_figwidth()))), fontsize=10)
     made_up = any(map(is_made_up, some_scenarios(results)))
-    style.add_note(figure, MADE_UP * made_up, *notes, unfinished_note(results), prices_and_costs(results))
+    basis = prices_and_costs(results), "Hydrogen is at its lower heating value." * results.attrs.get(IN_KG, 0)
+    style.add_note(figure, MADE_UP * made_up, *notes, unfinished_note(results), *basis)
     return figure
 
 

@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from ghp.models.arrays import Floats
-from ghp.report.axes import case_colours, case_labels, finished, shown, tidy
+from ghp.report.axes import case_colours, case_labels, each_case, finished, shown, tidy
 from ghp.report.figures import marks, style
 from ghp.report.scenarios import some_scenarios
 from ghp.report.sections import CannotDraw
@@ -149,10 +149,10 @@ def _cases_with(
     def case_at(place: int) -> xr.Dataset:
         return results.isel(dict(zip(dims, np.unravel_index(place, shape), strict=True)))
 
-    places, note = np.flatnonzero(able), ""
+    places, note = np.flatnonzero(able).tolist(), ""
     if len(places) > most:
         note = f"This is the case with the highest expected profit, of {len(places):,}."
-        places = places[[finished(results, "expected_profit").values.ravel()[places].argmax()]]
+        places = [places[each_case(results, "expected_profit")[places].argmax()]]
     if len(places) == 1:
         return case_at(places[0]), [("", case_at(places[0]))], note
     labels = case_labels(results)[1]

@@ -43,7 +43,7 @@ def plot_drivers(indices: xr.Dataset) -> Figure:
         marks.set_title(panel, *above, _spread(part), width=72 // columns)
     figure.suptitle(style.escape(indices.attrs["long_name"]), fontsize=10)
     style.add_legend(figure, entries, "Sobol index")
-    style.add_note(figure, f"Lines are {_confidence(indices)}")
+    style.add_note(figure, f"Lines are {_confidence(indices)}", indices.attrs.get("notes", ""))
     return figure
 
 

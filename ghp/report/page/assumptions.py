@@ -8,11 +8,12 @@ import numpy as np
 import xarray as xr
 
 from ghp.report.axes import IN_KG, by_case, columns_of, shortened, spelled
-from ghp.report.scenarios import each_scenario
+from ghp.report.scenarios import each_scenario, some_scenarios
 from ghp.report.sections import Table
 from ghp.scenario.relevance import unused_keys
 from ghp.scenario.schema import KEYS, Scenario, flat_values
 from ghp.scenario.twins import TWINS
+from ghp.units import KG_PER_MWH
 
 _MOST_LISTED = 6
 _MOST_READ = 5_000
@@ -39,6 +40,30 @@ def assumptions_table(results: xr.Dataset) -> Table:
     if len(places) < results["status"].size:
         caption += f" Read from {len(places):,} cases, which hold each value of each axis."
     return Table(["Assumption", "Key", "Value", "Unit"], rows, caption, text_columns=4)
+
+
+def plant_in_words(results: xr.Dataset) -> str:
+    """What all cases of `tidy` results have in common, in one line."""
+    cases = [_features(scenario, results.attrs[IN_KG]) for scenario in some_scenarios(results)] or [[]]
+    features = [text for text in cases[0] if all(text in others for others in cases)]
+    return f"The plant: {', '.join(features)}." if features else ""
+
+
+def _features(scenario: Scenario, in_kg: bool) -> list[str]:
+    plant, hydrogen = scenario.plant, scenario.hydrogen
+    factor, unit = (KG_PER_MWH, "kg") if in_kg else (1, "MWh")
+    period = "a day" if hydrogen.every_days == 1 else f"every {hydrogen.every_days} days"
+    sizes = {
+        "MW of wind": scenario.turbine.farm_mw,
+        "MW of solar": scenario.solar.mw,
+        "MW electrolyser": plant.electrolyser_mw,
+        f"{unit} tank": plant.tank_mwh * factor,
+        "MW fuel cell": plant.fuel_cell_mw,
+        f"{unit} of hydrogen due {period}": (scenario.offtake.volume_mwh or 0)
+        * factor
+        * hydrogen.under_offtake,
+    }
+    return [f"{spelled(round(size, 2))} {what}" for what, size in sizes.items() if size]
 
 
 def _cases_to_read(shape: tuple[int, ...]) -> list[int]:

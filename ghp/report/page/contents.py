@@ -26,6 +26,7 @@ from ghp.report.studies.resolution import resolution_section
 from ghp.report.units import HEATING_VALUE
 from ghp.scenario.relevance import unused_keys
 from ghp.store.cases import FAILED
+from ghp.wording import counted
 
 Builder = Callable[[xr.Dataset], Section | None]
 
@@ -56,7 +57,7 @@ def sections_of(results: xr.Dataset) -> list[Section]:
     return [
         *_built(results, _failures),
         *opening,
-        *_built(results.sel(chosen) if chosen else results, partial(operation_section, drawn=drawn)),
+        *_built(results, partial(operation_section, chosen=chosen, drawn=drawn)),
         *_built(results, _spread, _results, _assumptions, _origin),
     ]
 
@@ -104,9 +105,12 @@ def _spread(results: xr.Dataset) -> Section:
 
 
 def _results(results: xr.Dataset) -> Section:
+    days = {scenario.horizon.days for scenario in some_scenarios(results)}
+    horizon = f"one horizon of {counted(days.pop(), 'day')}" if len(days) == 1 else "one horizon"
     text = (
-        "Figures are for one horizon, and profit is before the cost of any equipment. Expected profit comes "
-        f"from the solver; the other figures are simulated. {HEATING_VALUE}"
+        f"Figures are for {horizon}, whereas the investment counts years of 365 days. Profit is before the "
+        "cost of any equipment. Expected profit comes from the solver; the other figures are simulated. "
+        f"{HEATING_VALUE}"
     )
     return Section("Results", [text], tables=result_tables(results))
 

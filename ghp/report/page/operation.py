@@ -1,6 +1,6 @@
 """The section on how the plant is run."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 import xarray as xr
@@ -26,10 +26,14 @@ _PICTURES = {
 }
 
 
-def operation_section(results: xr.Dataset, drawn: Collection[str]) -> Section | None:
-    """Each picture that the results allow, unless its name is among those `drawn` already."""
-    charts = []
+def operation_section(
+    results: xr.Dataset, chosen: Mapping[str, object] | None, drawn: Collection[str]
+) -> Section | None:
+    """Each picture that is not yet `drawn`: of the `chosen` case, or else of those that allow it."""
+    charts = {}
     for name, (plot, caption) in _PICTURES.items():
-        with suppress(CannotDraw):
-            charts += [] if name in drawn else [Chart(name, plot(results), caption)]
-    return Section("Operation", charts=charts) if charts else None
+        for cases in (results.sel(chosen), results) if chosen else (results,):
+            if name not in drawn and name not in charts:
+                with suppress(CannotDraw):
+                    charts[name] = Chart(name, plot(cases), caption)
+    return Section("Operation", charts=list(charts.values())) if charts else None

@@ -129,6 +129,10 @@ def failures_table(results: xr.Dataset) -> Table:
 def _figures(results: xr.Dataset, variables: Sequence[str], places: Ints) -> dict[str, list[str]]:
     """By title, those of the variables that some case has."""
     known = [data for name in variables if name in results and (data := shown(results, name)).notnull().any()]
+    known = [
+        (100 * data).assign_attrs(data.attrs, units="%") if data.name == "green_share" else data
+        for data in known
+    ]
     return {
         title_of(data.attrs, data.name): _texts(data.values.ravel()[places], data.attrs.get("units"))
         for data in known

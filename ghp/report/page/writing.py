@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from ghp.errors import InputError, warn
 from ghp.report.axes import IN_KG, axes_of, selection_of, status_counts, tidy
+from ghp.report.page.assumptions import plant_in_words
 from ghp.report.page.contents import sections_of
 from ghp.report.units import HEATING_VALUE
 from ghp.store.cases import notes_of_cases, warnings_of
@@ -113,4 +114,6 @@ def _summary(results: xr.Dataset) -> str:
         axes and f"Swept: {axes}",
         selection_of(results),
     ]
-    return " ".join(f"{sentence}." for sentence in sentences if sentence)
+    return " ".join(
+        [plant_in_words(results), *(f"{sentence}." for sentence in sentences if sentence)]
+    ).strip()
