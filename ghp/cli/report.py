@@ -37,9 +37,9 @@ def main(argv: Sequence[str]) -> int:
 
 
 def page_beside(store: str | Path) -> Path:
-    """For a URL, in the current folder."""
+    """Beside a folder or a zip file, and in the current folder for a URL."""
     from ghp.store.disk.folders import local_stand_in
 
-    folder = local_stand_in(store).expanduser()
-    folder = folder.resolve() if folder.name in ("", "..") else folder
-    return folder.with_name(f"{folder.name.removesuffix('.zarr')}.html")
+    place = local_stand_in(store).expanduser()
+    place = place.resolve() if place.name in ("", "..") else place
+    return place.with_name(f"{place.name.removesuffix('.zarr')}.html")

@@ -24,7 +24,7 @@ PENDING, DONE, FAILED = "pending", "done", "failed"
 # The scenario of a case that a large sweep has not come to, or that proved invalid.
 UNCHECKED = "null"
 
-_NOT_ZERO = re.compile(r"(?<=[:,\[])-?[0.]*[1-9][0-9.e+-]*")
+_NOT_ZERO = re.compile(r"(?<=[:,\[ ])-?[0.]*[1-9][0-9.e+-]*")
 
 
 def case_dims(dataset: "xr.Dataset") -> tuple[str, ...]:

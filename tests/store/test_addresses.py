@@ -1,5 +1,6 @@
 """Stores by URL and in zip files. The server listens on loopback."""
 
+import os
 import shutil
 import socket
 import sys
@@ -73,6 +74,25 @@ def test_show_invest_and_report_take_a_released_store_by_url(released, server, g
     for name in ("show", "invest"):
         assert ghp_command(name, url) == ghp_command(name, "served/cases.zarr")
     assert ghp_command("report", url)[0] == 0 and Path("cases.html").is_file()
+
+
+def test_a_store_is_read_from_a_bucket(sweep, server, monkeypatch):
+    pytest.importorskip("s3fs")
+    for name in [name for name in os.environ if name.startswith(("AWS_", "FSSPEC_"))]:
+        monkeypatch.delenv(name)
+    settings = {"ENDPOINT_URL": server.url, "EC2_METADATA_DISABLED": "true", "DEFAULT_REGION": "us-east-1"}
+    made_up = ("ACCESS_KEY_ID", "SECRET_ACCESS_KEY", "CONFIG_FILE", "SHARED_CREDENTIALS_FILE")
+    for name, value in (settings | dict.fromkeys(made_up, "made-up")).items():
+        monkeypatch.setenv(f"AWS_{name}", value)
+    sweep("ppa.price=20,30", "store=bucket/x.zarr")
+    shutil.make_archive("bucket/x", "zip", "bucket/x.zarr")
+
+    for address in ("s3://bucket/x.zarr", "s3://bucket/x.zip"):
+        xr.testing.assert_identical(ghp.open_results(address), stored("bucket/x.zarr"))
+    for fault in (403, 404):
+        server.faults = {"/bucket/x.zarr/profit_mean/0": fault}
+        with pytest.raises(ghp.InputError, match="profit_mean"):
+            ghp.open_results("s3://bucket/x.zarr")
 
 
 @pytest.mark.parametrize("fault", [404, 403, 500, "cut"])

@@ -93,7 +93,8 @@ class ChunkedArray:
         cells = np.arange(math.prod(self.chunking.shape)) if cells is None else cells
         values = np.empty((len(cells), *self.trailing), self.dtype)
         for chunk, members, places in self.chunking.split(cells):
-            values[members] = self.load(chunk)[places]
+            found = self.load(chunk)[places]
+            values[members] = _shared(found.tolist()) if self.is_text else found
         return values
 
     def write(self, cells: Cells, values: Array | str) -> None:
@@ -156,11 +157,9 @@ class ChunkedArray:
         return bool((old == new).all()) if self.is_text else old.tobytes() == np.asarray(new).tobytes()
 
     def _decoded(self, content: bytes) -> Array:
-        if not self.is_text:
-            return np.frombuffer(content, self.dtype).copy()
-        # Equal texts become one object, as a million statuses would take 60 MB.
-        texts, first = _TEXT.decode(content).tolist(), dict[str, str]()
-        return np.array([first.setdefault(text, text) for text in texts], dtype=object)
+        return (
+            np.asarray(_TEXT.decode(content)) if self.is_text else np.frombuffer(content, self.dtype).copy()
+        )
 
 
 def layout_of(
@@ -188,6 +187,12 @@ def fitted(values: Array, shape: tuple[int, ...]) -> Array:
     common = tuple(slice(min(sizes)) for sizes in zip(values.shape, shape, strict=True))
     padded[common] = values[common]
     return padded
+
+
+def _shared(texts: list[str]) -> Array:
+    """Equal texts become one object, as a million statuses would take 60 MB."""
+    distinct = {text: text for text in set(texts)}
+    return np.fromiter(map(distinct.__getitem__, texts), dtype=object, count=len(texts))
 
 
 def _stated_size(content: bytes) -> int:
