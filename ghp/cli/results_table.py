@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ghp.report.units import by_mass
+from ghp.report.units import HEATING_VALUE, by_mass
 from ghp.scenario.labels import paper_spelling
 from ghp.scenario.overrides import as_typed
 from ghp.store.arrays import Array, Cells, Store
@@ -54,12 +54,17 @@ class _Column:
 
 def results_text(store: Store, axes: Sequence[Axis], cells: Cells, every_row: bool = False) -> str:
     """`cells` has the store's cell for each case of `axes`."""
+    in_kg = _typed_in_kg(store, cells)
+    return _results(store, axes, cells, every_row, in_kg) + (f"\n\n{HEATING_VALUE}" if in_kg else "")
+
+
+def _results(store: Store, axes: Sequence[Axis], cells: Cells, every_row: bool, in_kg: bool) -> str:
     status = store.read("status", cells)
     if not axes:
-        return _one_case(_figures(store, cells)) if status[0] == DONE else f"The case is {status[0]}."
+        return _one_case(_figures(store, cells, in_kg)) if status[0] == DONE else f"The case is {status[0]}."
 
     def table(cases: Cells) -> list[str]:
-        return _table(axes, cases, status[cases], _figures(store, cells[cases], len(_HEADERS)))
+        return _table(axes, cases, status[cases], _figures(store, cells[cases], in_kg, len(_HEADERS)))
 
     asked = np.flatnonzero(store.texts_where("scenario", lambda texts: texts != "")[cells])
     if len(asked) <= _MOST_ROWS or every_row:
@@ -78,12 +83,12 @@ def results_text(store: Store, axes: Sequence[Axis], cells: Cells, every_row: bo
     return "\n".join([f"{counted(len(done), 'finished case')}, by expected profit:", "", *lines])
 
 
-def _figures(store: Store, cells: Cells, most: int | None = None) -> list[_Figure]:
+def _figures(store: Store, cells: Cells, in_kg: bool, most: int | None = None) -> list[_Figure]:
     """Those that are one number a case: all in the store's order, or the `most` important."""
     names = [name for name, about in store.variables.items() if not about.dims]
     if most:
         names = [name for name in {**_HEADERS, **dict.fromkeys(names)} if name in names][:most]
-    figures, in_kg = [], _typed_in_kg(store, cells)
+    figures = []
     for name in names:
         about = store.variables[name]
         factor, unit = by_mass(name, about.units) if in_kg else (1.0, about.units)
@@ -94,7 +99,7 @@ def _figures(store: Store, cells: Cells, most: int | None = None) -> list[_Figur
 
 
 def _typed_in_kg(store: Store, cells: Cells) -> bool:
-    texts = store.read("scenario", cells[:: math.ceil(len(cells) / _MOST_ROWS) or 1])
+    texts = store.read("scenario", cells[:: math.ceil(len(cells) / _MOST_ROWS)])
     return any(store.codec.decode(text).in_kg for text in texts if is_scenario(text))
 
 

@@ -19,9 +19,9 @@ from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.schema import KEYS, Scenario, differing_keys, value_of
 from ghp.store.arrays import Array, Cells, Store
 from ghp.store.axes import Axis, check_count, describe, identity, rows_at, shape_of, values_of
-from ghp.store.building import Contents
 from ghp.store.cases import DONE, PENDING
 from ghp.store.damage import Condition, examine
+from ghp.store.growing.building import Contents
 from ghp.sweep.plan.problems import Plan
 from ghp.sweep.resume.grids import Implied, cells_in, joint_axes, sample_of
 

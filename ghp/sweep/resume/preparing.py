@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ghp.models.variables import MODEL_VERSION
-from ghp.store.additions import carry_additions
 from ghp.store.arrays import Cells, Store
-from ghp.store.building import build_store
 from ghp.store.cases import DONE, UNCHECKED
 from ghp.store.disk.folders import LocalFolder
 from ghp.store.disk.metadata import consolidate
 from ghp.store.disk.writing import replacing
+from ghp.store.growing.additions import carry_additions
+from ghp.store.growing.building import build_store
 from ghp.store.layout import CHECKSUM
 from ghp.sweep.plan.problems import Plan
 from ghp.sweep.resume.matching import Grid

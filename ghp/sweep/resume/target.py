@@ -19,13 +19,13 @@ from ghp.scenario.compose import DEFAULT_OPTIONS
 from ghp.scenario.overrides import as_typed
 from ghp.scenario.relevance import problem_id
 from ghp.scenario.schema import distinguishing_values
-from ghp.store.additions import obstacle_to_growth
 from ghp.store.arrays import Store, is_store
 from ghp.store.axes import CASE, SAMPLE, Axis
 from ghp.store.cases import DONE
 from ghp.store.damage import examine
 from ghp.store.disk.folders import local_path, real_path
 from ghp.store.disk.writing import readable_copy
+from ghp.store.growing.additions import obstacle_to_growth
 from ghp.sweep.plan.definition import SweepDefinition
 from ghp.sweep.plan.problems import Plan
 from ghp.sweep.resume.matching import Grid, MismatchError, joint_grid, new_grid, table_kinds

@@ -5,11 +5,11 @@ from collections.abc import Collection
 from pathlib import Path
 
 from ghp.store.arrays import Store
-from ghp.store.building import Contents
 from ghp.store.coordinates import coordinate_names
 from ghp.store.disk.folders import LocalFolder
 from ghp.store.disk.metadata import CONSOLIDATED, NAMES, Metadata
 from ghp.store.disk.writing import link
+from ghp.store.growing.building import Contents
 from ghp.store.layout import PRIVATE, TEXT_VARIABLES
 
 # xarray writes one at the root when it adds a group in Zarr's format 3, and then sees nothing else.
