@@ -31,6 +31,8 @@ class Row(NamedTuple):
 class _RowsOnDemand(Sequence[Row]):
     """A million Row objects would take most of a gigabyte."""
 
+    _equal: object = None  # the last found so, as comparing a million rows takes seconds
+
     @abstractmethod
     def _row(self, index: int) -> Row: ...
 
@@ -42,7 +44,13 @@ class _RowsOnDemand(Sequence[Row]):
         return list(map(self._row, range(len(self))[index])) if isinstance(index, slice) else self._row(index)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and len(self) == len(other) and all(map(operator.eq, self, other))
+        if not isinstance(other, Sequence) or len(self) != len(other):
+            return False
+        if other is self._equal or getattr(other, "_equal", None) is self:
+            return True
+        if is_equal := all(map(operator.eq, self, other)):
+            self._equal = other
+        return is_equal
 
 
 class StoredRows(_RowsOnDemand):

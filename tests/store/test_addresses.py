@@ -67,12 +67,14 @@ def test_every_kind_of_address_gives_the_same_results(sweep, show, server):
     assert show(addresses[0]) == show("flat.zip") == show("x.zarr")
 
 
-def test_show_invest_and_report_take_a_released_store_by_url(released, server, ghp_command):
-    Path("served").mkdir()
-    Path("cases.zarr").rename("served/cases.zarr")
+def test_show_invest_and_report_take_a_store_by_url(server, ghp_command):
+    ghp_command(
+        "sweep", "setting=E", "horizon.days=7", "simulation.replications=0", "store=served/cases.zarr"
+    )
     url = f"{server.url}/served/cases.zarr"
     for name in ("show", "invest"):
-        assert ghp_command(name, url) == ghp_command(name, "served/cases.zarr")
+        local, remote = ghp_command(name, "served/cases.zarr"), ghp_command(name, url)
+        assert remote == local and local[0] == 0
     assert ghp_command("report", url)[0] == 0 and Path("cases.html").is_file()
 
 

@@ -1,6 +1,9 @@
 """Growing keeps all that a store holds, and leaves alone what has not changed."""
 
 import os
+import signal
+import subprocess
+import sys
 import warnings
 from pathlib import Path
 
@@ -13,15 +16,28 @@ import ghp
 from ghp.store.disk import chunks
 from ghp.sweep import scenarios_of
 from ghp.sweep.resume import matching, preparing
-from tests.sweep.helpers import calls, files_of, stored
+from tests.sweep.helpers import ENVIRONMENT, calls, files_of, stored
 
 MINE = xr.Dataset({"weight": ("person", [60, 70])})
+KILLED_WHILE_LINKING = """
+import os, signal, sys
+from ghp.cli.sweep import main
+from tests.sweep.tasks import stand_in
+link = os.link
+def link_and_die(source, copy):
+    link(source, copy)
+    if "profit_mean" in str(copy):
+        os.kill(os.getpid(), signal.SIGKILL)
+os.link = link_and_die
+main(["-m", "cluster=serial", "store=x.zarr", "horizon.days=7", *sys.argv[1:]], task=stand_in)
+"""
 
 
 @pytest.fixture
 def large(monkeypatch):
     """Treat a store of a few dozen cases as one of a million."""
     monkeypatch.setattr(chunks, "_CHUNK_CASES", 4)
+    monkeypatch.setattr("ghp.sweep.plan.problems.MOST_CASES_CHECKED_AHEAD", 0)
     monkeypatch.setattr(matching, "_MOST_COMPARED", 0)
     monkeypatch.setattr(preparing, "_MOST_RECODED", 0)
     monkeypatch.setattr("ghp.sweep.resume.grids._SPREAD", 1)
@@ -93,6 +109,28 @@ def test_a_large_store_gains_an_axis(large, sweep):
     sweep("ppa.price=2,4,6", "electricity.mean=3")
     assert "3 reused" in sweep("ppa.price=2,4,6", "electricity.mean=1,3").err
     assert_right(stored())
+
+
+def test_a_large_sweep_with_one_more_axis_starts_from_the_default_store_without_it(large, command):
+    fixed = ("-m", "cluster=serial", "horizon.days=7", "ppa.price=2,4,6")
+    narrow = command(*fixed, "electricity.mean=3").out.split()[-1]
+    before = files_of(narrow)
+    wide = command(*fixed, "electricity.mean=1,3,5").out.split()[-1]
+
+    assert len(calls()) == 9 and files_of(narrow) == before
+    assert_right(ghp.open_results(wide))
+
+
+def test_a_kill_while_a_store_grows_loses_nothing(sweep):
+    sweep("ppa.price=20,30", "electricity.mean=1")
+    before = files_of("x.zarr")
+    wider = ("ppa.price=20,30,40", "electricity.mean=1")
+    killed = subprocess.run([sys.executable, "-c", KILLED_WHILE_LINKING, *wider], env=ENVIRONMENT)
+
+    assert killed.returncode == -signal.SIGKILL and files_of("x.zarr") == before
+    assert sorted(entry.name[:12] for entry in Path().glob(".*")) == [".x.zarr.draf", ".x.zarr.lock"]
+    assert "2 reused" in sweep(*wider).err and not list(Path().glob(".*"))
+    assert stored().expected_profit.values.tolist() == [20001, 30001, 40001]
 
 
 @pytest.mark.filterwarnings("ignore:Object at")
