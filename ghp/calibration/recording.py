@@ -19,6 +19,7 @@ from ghp.scenario.records import record_of
 
 Floats = NDArray[np.float64]
 
+_NEEDS = "A record needs prices and wind or production, by the hour or finer."
 _DECIMALS = 6
 _MOST_DROPPED, _MOST_CUT_OFF = 0.1, 0.002
 _NEARLY_A_YEAR = 350
@@ -46,7 +47,7 @@ def add_record(draft: Draft, given: Mapping[str, pd.Series], clock: str | None) 
     if is_asked_for:
         use = "the solar output" if "solar" in given else "the record's clock"
         raise InputError(f"{use} serves the record of the hourly model, but {reason}")
-    draft.why_no_record = reason
+    draft.why_no_record = reason.removesuffix(f" {_NEEDS}")
     draft.notes.append(f"The site has no record, and serves the daily model alone: {reason}")
 
 
@@ -65,9 +66,7 @@ def _what_lacks(given: Mapping[str, pd.Series]) -> str:
     alone = " Give the output of a plant without turbines as its production." * (
         given.keys() == {"prices", "solar"}
     )
-    return (
-        f"{' and '.join(faults)}. A record needs prices and wind or production, by the hour or finer.{alone}"
-    )
+    return f"{' and '.join(faults)}. {_NEEDS}{alone}"
 
 
 def _keep_record(draft: Draft, farm_mw: float) -> None:
