@@ -64,7 +64,7 @@ def _prepare(path: Path, prices: list[int], means: int) -> float:
 
 def _fill(store: Store) -> float:
     first, random = json.loads(store.read("scenario", np.array([0]))[0]), np.random.default_rng(0)
-    scenarios = [json.dumps(first | values_of(case)) for case in all_rows(store.axes)]
+    scenarios = [json.dumps(first | values_of(case), separators=(",", ":")) for case in all_rows(store.axes)]
     seconds = 0.0
     for begin in range(0, len(scenarios), _CASES_AT_ONCE):
         texts = scenarios[begin : begin + _CASES_AT_ONCE]

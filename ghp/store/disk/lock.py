@@ -41,7 +41,9 @@ def locked(store: Path) -> Iterator[None]:
             while (stream := _try_to_take(file, store)) is None:
                 pass
         except OSError as error:
-            raise InputError(f"the store {store} cannot be written: {error.strerror}.") from None
+            # Such as the lock of another user's run.
+            lock = f" If no run uses it, delete {file}." if os.path.lexists(file) else ""
+            raise InputError(f"the store {store} cannot be written: {error.strerror}.{lock}") from None
         # Windows removes no open file, and elsewhere it must go while it is still locked.
         held.enter_context(stream)
         held.callback(_remove, file)
