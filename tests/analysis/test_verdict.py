@@ -98,8 +98,12 @@ def test_a_verdict_that_hangs_on_salvage_or_on_unfinished_cases_says_so(sizes):
     assert opening(unfinished)[0].headline == "So far: build: 2 MW electrolyser, 1,350 kg tank."
 
 
-def test_the_papers_studies_keep_their_own_opening(sizes):
+def test_the_papers_studies_keep_their_own_opening(sizes, tmp_path):
     assert opening(sizes.assign_attrs(experiment="ppa_size")) == []
+    table = ("setting=D_H2,D_B", "turbine.count=1,2", "horizon.days=2", "simulation.replications=0")
+    results = sweep(tmp_path, *table, base=())
+    assert opening(results.sel(turbine_count=1)) == []
+    assert opening(results.sel(turbine_count=2))[0].headline.startswith("Do not build")
 
 
 def test_figures_name_their_prices_and_those_of_an_investment_their_costs(sizes):

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import xarray as xr
 
 from ghp.analysis.investment.appraisal import appraise, without_costs
@@ -19,7 +20,9 @@ from ghp.report.investor.investment import investment_verdict, plot_investment
 from ghp.report.investor.sizing import plot_sizing, size_axes, sizing_verdicts
 from ghp.report.investor.tables import costs_tables, investment_tables
 from ghp.report.investor.verdict import choose, verdict_section
+from ghp.report.scenarios import some_scenarios
 from ghp.report.sections import CannotDraw, Chart, Section
+from ghp.scenario.derived import PAPER_TURBINE_MW
 from ghp.scenario.labels import PAPER_SETTINGS
 
 # Each case may need a solve of its farm without storage.
@@ -51,15 +54,24 @@ def investor_sections(results: xr.Dataset) -> list[Section]:
 
 def verdict_sections(investment: xr.Dataset) -> list[Section]:
     """None for the paper's own studies and table, and where nothing has storage."""
-    settings = axis_for(investment, "setting")
-    is_papers_table = settings and set(settings.values) <= set(PAPER_SETTINGS) and not size_axes(investment)
-    if is_papers_table or investment.attrs.get("experiment") in _PAPER_STUDIES:
+    if investment.attrs.get("experiment") in _PAPER_STUDIES or _is_papers_table(investment):
         return []
     try:
         choice = choose(investment)
     except CannotDraw:
         return []
     return [verdict_section(choice), grounds_section(choice)]
+
+
+def _is_papers_table(results: xr.Dataset) -> bool:
+    """Whether these are the paper's settings side by side, for its own turbine and site."""
+    settings, sites = axis_for(results, "setting"), np.ravel(results.get("site", "paper_stated"))
+    return (
+        settings is not None
+        and set(settings.values) <= set(PAPER_SETTINGS)
+        and all(str(site).startswith("paper_") for site in sites)
+        and all(one.turbine.farm_mw == PAPER_TURBINE_MW for one in some_scenarios(results))
+    )
 
 
 def study_sections(results: xr.Dataset) -> list[Section]:

@@ -51,6 +51,9 @@ class Choice:
             for axis, place in zip(axes, np.unravel_index(count, [axis.size for axis in axes]), strict=True)
         }
 
+    def named(self, combination: int) -> str:
+        return "; ".join(axis.says(self.places(combination)[axis.dim]) for axis in self.conditions)
+
     def case(self, combination: int) -> xr.Dataset:
         """With all its years."""
         return self.investment.isel(self.places(combination))
@@ -114,6 +117,11 @@ def money(amount: float, sign: str = "") -> str:
     return f"{style.number(amount / 1e6, 1 + (abs(amount) < 1e7), sign)} million EUR"
 
 
+def _in_a_sentence(title: str) -> str:
+    """'PPA price' keeps its capitals."""
+    return title if title[:2].isupper() else title[0].lower() + title[1:]
+
+
 def _size(case: xr.Dataset) -> list[str]:
     plant = Cases(case).scenarios[0].plant
     tank = (
@@ -131,24 +139,24 @@ def _size(case: xr.Dataset) -> list[str]:
 def _headline(choice: Choice) -> str:
     known = np.isfinite(choice.npv)
     paying, count = int((choice.npv > 0).sum()), int(known.sum())
-    about = " and ".join(axis.name[0].lower() + axis.name[1:] for axis in choice.conditions)
+    # These axes can change the plant itself.
+    plants_differ = any(axis.dim in ("case", "sample", "setting") for axis in choice.conditions)
     if not paying:
-        what = "none of the sizes tried earns" if choice.sizes else "the storage does not earn"
+        tried = "sizes" if choice.sizes else "cases" if count > 1 else ""
+        what = f"none of the {tried} tried earns" if tried else "the storage does not earn"
         answer = f"Do not build: {what} its cost."
     elif paying < count:
-        about = "the case" if any(axis.dim in ("case", "sample") for axis in choice.conditions) else about
+        names = (_in_a_sentence(axis.name) for axis in choice.conditions)
+        about = "the case" if plants_differ else " and ".join(names)
         answer = f"It depends on {about}: the storage pays in {paying:,} of the {count:,} tried."
-    elif len(set(choice.best[known])) > 1 or any(
-        axis.dim in ("case", "sample", "setting") for axis in choice.conditions
-    ):
-        answer = (
-            f"Build: the storage pays in all {count:,} of the cases tried, though not all have one best size."
-        )
+    elif len(set(choice.best[known])) > 1:
+        answer = f"Build: the storage pays in all {count:,} cases tried, but its best size differs."
+    elif plants_differ:
+        answer = f"Build: the storage pays in all {count:,} cases tried."
     else:
         answer = f"Build: {', '.join(_size(choice.case(choice.middle)))}."
-    return (
-        answer if (choice.investment["status"] == DONE).all() else f"So far: {answer[0].lower()}{answer[1:]}"
-    )
+    is_finished = (choice.investment["status"] == DONE).all()
+    return answer if is_finished else f"So far: {_in_a_sentence(answer)}"
 
 
 def _key_figures(choice: Choice, case: xr.Dataset, figures: dict[str, float]) -> Iterator[KeyFigure]:
@@ -204,9 +212,22 @@ def _key_figures(choice: Choice, case: xr.Dataset, figures: dict[str, float]) ->
 def _remarks(choice: Choice, figures: dict[str, float]) -> Iterator[str]:
     places, pays = choice.places(choice.middle), choice.npv[choice.middle] > 0
     if choice.conditions:
-        named = "; ".join(axis.says(places[axis.dim]) for axis in choice.conditions)
         low, high = (money(end(choice.npv), "+") for end in (np.nanmin, np.nanmax))
-        yield f"The NPV runs from {low} to {high}. The figures here are for the middle case ({named})."
+        yield (
+            f"The NPV runs from {low} to {high} ({choice.named(int(np.nanargmax(choice.npv)))}). "
+            f"The figures here are for the middle case ({choice.named(choice.middle)})."
+        )
+    if beyond := edges(places, [axis for axis in choice.sizes if axis.numeric]):
+        yield (
+            f"The {'best' if pays else 'nearest'} size lies at the edge of those tried: {beyond} may do "
+            "better, so widen the sweep."
+        )
+    elif not choice.sizes and not choice.conditions:
+        yield "No other size was tried."
+    if size_axes(choice.investment) and not choice.years:
+        yield from rounding_doubt(
+            choice.investment.isel({axis.dim: places[axis.dim] for axis in choice.conditions})
+        )
     if choice.years:
         npv = choice.case(choice.middle)[_NPV]
         yield (
@@ -215,17 +236,6 @@ def _remarks(choice: Choice, figures: dict[str, float]) -> Iterator[str]:
         )
     elif Cases(choice.case(choice.middle)).scenarios[0].record.digest:
         yield "Real years differ more than simulated ones: sweep record.years to see each."
-    if beyond := edges(places, [axis for axis in choice.sizes if axis.numeric]):
-        yield (
-            f"The {'best' if pays else 'nearest'} size lies at the edge of those tried: {beyond} may do "
-            "better, so widen the sweep."
-        )
-    elif not choice.sizes:
-        yield "No other size was tried."
-    if size_axes(choice.investment) and not choice.years:
-        yield from rounding_doubt(
-            choice.investment.isel({axis.dim: places[axis.dim] for axis in choice.conditions})
-        )
     yield (
         f"With the cost of the farm, the whole plant has an NPV of {money(figures['plant_npv'], '+')}, "
         f"and the farm alone {money(figures['farm_npv'], '+')}."
