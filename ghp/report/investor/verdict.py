@@ -214,7 +214,7 @@ def _remarks(choice: Choice, figures: dict[str, float]) -> Iterator[str]:
     if choice.conditions:
         low, high = (money(end(choice.npv), "+") for end in (np.nanmin, np.nanmax))
         yield (
-            f"The NPV runs from {low} to {high} ({choice.named(int(np.nanargmax(choice.npv)))}). "
+            f"The NPV runs from {low} to a best of {high} ({choice.named(int(np.nanargmax(choice.npv)))}). "
             f"The figures here are for the middle case ({choice.named(choice.middle)})."
         )
     if beyond := edges(places, [axis for axis in choice.sizes if axis.numeric]):
