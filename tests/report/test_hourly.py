@@ -105,7 +105,7 @@ def test_a_store_of_both_models_says_which_has_which(sweep):
 
 def test_the_plant_is_described_by_what_all_cases_share(sweep):
     assert plant_in_words(tidy(sweep(*TANKS))) == (
-        "The plant: 4.5 MW of wind, 5 MW electrolyser, 5 MW fuel cell, 900 kg of hydrogen due a day."
+        "In all cases: 4.5 MW of wind, 5 MW electrolyser, 5 MW fuel cell, 900 kg of hydrogen due a day."
     )
 
 

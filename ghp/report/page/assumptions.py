@@ -46,7 +46,7 @@ def plant_in_words(results: xr.Dataset) -> str:
     """What all cases of `tidy` results have in common, in one line."""
     cases = [_features(scenario, results.attrs[IN_KG]) for scenario in some_scenarios(results)] or [[]]
     features = [text for text in cases[0] if all(text in others for others in cases)]
-    return f"The plant: {', '.join(features)}." if features else ""
+    return f"{'In all cases' if len(cases) > 1 else 'The plant'}: {', '.join(features)}." if features else ""
 
 
 def _features(scenario: Scenario, in_kg: bool) -> list[str]:
