@@ -4,6 +4,7 @@ A section is a function from `tidy` results to a Section. It returns None where 
 and raises CannotDraw where the results lack what it needs.
 """
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -116,7 +117,13 @@ def _results(results: xr.Dataset) -> Section:
 
 def _assumptions(results: xr.Dataset) -> Section | None:
     table = assumptions_table(results)
-    return Section("Assumptions", tables=[table]) if table.rows else None
+    caution = (
+        "Production is rounded up in some or all cases, which adds about half a unit of wind a day. "
+        "That serves to compare with the paper, and overstates what a real plant earns."
+    )
+    rounding = next((row[2] for row in table.rows if row[1] == "grid.production_rounding"), "")
+    text = [caution] if re.search(r"\bup\b", rounding) else []
+    return Section("Assumptions", text, tables=[table]) if table.rows else None
 
 
 def _origin(results: xr.Dataset) -> Section | None:
