@@ -89,13 +89,13 @@ def main(argv: Sequence[str]) -> int:
 def _answer(investment: "xr.Dataset") -> str:
     from ghp.report.axes import tidy
     from ghp.report.investor.sections import investment_section, study_sections, verdict_sections
-    from ghp.report.investor.verdict import LEFT_OUT
+    from ghp.report.investor.verdict import left_out
     from ghp.report.units import HEATING_VALUE
 
     investment = tidy(investment)
     verdict = verdict_sections(investment)
     sections = [*verdict, investment_section(investment), *study_sections(investment)]
-    closing = textwrap.fill(HEATING_VALUE if verdict else f"{LEFT_OUT} {HEATING_VALUE}", _WIDTH)
+    closing = textwrap.fill(HEATING_VALUE if verdict else f"{left_out(investment)} {HEATING_VALUE}", _WIDTH)
     return "\n\n".join([*map(_section_text, sections), closing]).translate(str.maketrans("−–·", "--/"))
 
 

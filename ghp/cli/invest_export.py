@@ -20,7 +20,7 @@ from ghp.errors import InputError
 from ghp.files.csv_export import export_cases, write_csv
 from ghp.files.workbook_export import MOST_ROWS, write_workbook
 from ghp.report.assumed import prices_and_costs
-from ghp.report.investor.verdict import LEFT_OUT
+from ghp.report.investor.verdict import left_out
 from ghp.scenario.overrides import as_typed
 
 _SHEETS = ["cash_flow", "figures", "costs", "notes"]
@@ -74,7 +74,7 @@ def export_cash_flows(investment: xr.Dataset, path: str, remarks: Sequence[str])
         ("net", "The sum of the items, in real EUR. The NPV is the sum of net / (1 + discount rate) ^ year."),
         *ITEMS.items(),
         ("assumed", prices_and_costs(investment)),
-        ("limits", LEFT_OUT),
+        ("limits", left_out(investment)),
         *(("take care", remark) for remark in remarks),
     ]
     content = [

@@ -75,8 +75,11 @@ def _prices(results: xr.Dataset, scenarios: Sequence[Scenario], in_kg: bool) -> 
         return [float(value) for value in values + ends if np.isfinite(value)] if values else []
 
     try:
-        power = taken("electricity.mean") + [_record_mean(one) for one in scenarios if one.record.digest]
-        yield f"power {span(power)} EUR/MWh on average"
+        records = [_real_prices(one) for one in scenarios if one.record.digest]
+        power = taken("electricity.mean") + [mean for mean, _ in records]
+        years = sorted({year for _, years in records for year in years})
+        period = " to ".join(dict.fromkeys(map(str, years[:1] + years[-1:])))
+        yield f"power {span(power)} EUR/MWh on average" + f" (days of {period})" * bool(years)
     except InputError:
         yield "power as in the record"
     for key, (name, even_if_zero) in _PRICES.items():
@@ -89,21 +92,25 @@ def _prices(results: xr.Dataset, scenarios: Sequence[Scenario], in_kg: bool) -> 
             )
 
 
-def _record_mean(scenario: Scenario) -> float:
-    if scenario.record.mean_price:
-        return scenario.record.mean_price
+def _real_prices(scenario: Scenario) -> tuple[float, set[int]]:
+    """The mean price of the chosen days of the record, and their years."""
     record = record_of(scenario)
     years = record.dates.astype("datetime64[Y]").astype(int) + 1970
-    return float(record.price[np.isin(years, scenario.record.years or years)].mean())
+    chosen = np.isin(years, scenario.record.years or years)
+    return scenario.record.mean_price or float(record.price[chosen].mean()), set(years[chosen].tolist())
+
+
+def parts_of(scenarios: Sequence[Scenario]) -> list[str]:
+    """The parts that some of these plants have, by the names of their costs."""
+    return [part for part, size in _SIZES.items() if any(value_of(one, size) for one in scenarios)]
 
 
 def _costs(investment: xr.Dataset, scenarios: Sequence[Scenario], in_kg: bool) -> Iterator[str]:
     taken = values_taken(costs_of(investment))
-    for part, size in _SIZES.items():
-        if any(value_of(scenario, size) for scenario in scenarios):
-            key = f"costs.{part}.investment"
-            scale, unit = (KWH_PER_KG, "EUR/kg") if in_kg and part == "tank" else (1, COST_KEYS[key].unit)
-            yield f"{PARTS[part].lower()} {span(taken[key], scale)} {unit}"
+    for part in parts_of(scenarios):
+        key = f"costs.{part}.investment"
+        scale, unit = (KWH_PER_KG, "EUR/kg") if in_kg and part == "tank" else (1, COST_KEYS[key].unit)
+        yield f"{PARTS[part].lower()} {span(taken[key], scale)} {unit}"
     for key in (f"costs.{name}" for name in _EXTRAS):
         if any(taken[key]):
             title = cost_title(key)

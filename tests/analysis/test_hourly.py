@@ -110,12 +110,22 @@ def test_real_years_are_averaged_for_the_verdict_and_listed_beneath_it(plant, tm
     assert verdict.headline == "Build: 1 MW electrolyser, no tank."
     figures = {figure.label: figure.value for figure in verdict.key_figures}
     assert figures["Cost of hydrogen"] == f"{(ELECTROLYSER + 50 * HOURS) / KG:.2f} EUR/kg"
-    assert figures["Worst real year, 2031"] == f"{(5 * KG + 40 * HOURS) / 1e6:.2f} million EUR"
+    assert figures["Plant's worst year, 2031"] == f"{(5 * KG + 40 * HOURS) / 1e6:.2f} million EUR"
     assert [(row[0], row[4]) for row in grounds.tables[1].rows] == [
         (year, f"{5 * KG - price * HOURS - ELECTROLYSER:,.0f}")
         for year, price in (("2031", 40), ("2032", 60))
     ]
-    assert "power 40 to 60 EUR/MWh on average" in " ".join(verdict.text)
+    assert "power 40 to 60 EUR/MWh on average (days of 2031 to 2032)" in " ".join(verdict.text)
+
+
+def test_the_verdict_says_what_is_not_delivered_and_whether_stacks_are_counted(plant, tmp_path):
+    results = sweep(tmp_path, "plant.electrolyser_mw=0.75", base=plant)
+    plain, stacked = (
+        " ".join(verdict_sections(tidy(ghp.invest(results, *costs)))[0].text)
+        for costs in ((), ("costs.stack.life_hours=80000", "costs.stack.investment=200"))
+    )
+    assert "It leaves 25.0% of the offtake undelivered." in plain
+    assert "Left out: new stacks" in plain and "Left out: wear" in stacked
 
 
 def test_a_zipped_store_answers_after_its_record_is_gone(plant, tmp_path, monkeypatch, capsys):

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize, SymLogNorm
+from matplotlib.colors import Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -45,10 +45,10 @@ def plot_sizing(investment: xr.Dataset) -> Figure:
     columns = min(count, 2)
     figure = style.new_figure(math.ceil(count / columns) * (2.9 + 0.2 * len(others)) + 1.2)
     panels = iter(enumerate(style.new_panels(figure, count, columns)))
-    # Losses at absurd sizes would otherwise bleach the cells near the best.
-    reach = max(float(np.abs(finished(investment, _NET)).max()) / 1000, 0.01)
-    linear = 10.0 ** math.floor(math.log10(reach / 5))
-    norm = SymLogNorm(linear, vmin=-reach, vmax=reach)
+    # Gains have a scale of their own, or losses at absurd sizes would bleach the cells near the best.
+    net = finished(investment, _NET) / 1000
+    loss, gain = max(-float(net.min()), 0), max(float(net.max()), 0)
+    norm = TwoSlopeNorm(0, -(loss or gain or 0.01), gain or loss or 0.01)
     for names, cases in slices(investment, others):
         best = _best_places(cases)
         for place, (size_names, part) in enumerate(slices(cases, third)):
@@ -62,8 +62,10 @@ def plot_sizing(investment: xr.Dataset) -> Figure:
             marks.name_axis(panel.yaxis, "" if index % columns else y.title)
     title = "Storage's net profit (1,000 EUR/year)"
     marks.add_colour_bar(figure, figure.axes, ScalarMappable(norm, _COLOURS), title)
-    ticks = [step * linear for step in (-30, -10, -3, -1, 0, 1, 3, 10, 30) if abs(step) * linear <= reach]
-    figure.axes[-1].set_yticks(ticks)
+    ends = [float(f"{0.9 * end:.1g}") for end in (-loss, gain)]
+    figure.axes[-1].set_yticks(
+        sorted({tick for end in ends for tick in (0, end / 2, end) if -loss <= tick <= gain})
+    )
     figure.axes[-1].minorticks_off()
     answer = () if others else _verdict(investment, sizes)
     return marks.finish(
@@ -147,5 +149,4 @@ def _draw_cells(panel: Axes, net: xr.DataArray, x: Axis, y: Axis, norm: Normaliz
     values = net.transpose(y.dim, x.dim).values
     for text in panel.texts:
         column, row = text.get_position()
-        text.set_fontsize(7)
         text.set_color("white" if abs(norm(values[int(row), int(column)]) - 0.5) > 0.3 else "black")

@@ -10,6 +10,7 @@ from ghp.analysis.investment.appraisal import costs_of
 from ghp.analysis.investment.costs import COST_KEYS, PARTS, cost_title, values_taken
 from ghp.analysis.investment.returns import LCOH_PARTS
 from ghp.models.arrays import Ints
+from ghp.report.assumed import parts_of
 from ghp.report.axes import IN_KG, each_case, spelled
 from ghp.report.figures import style
 from ghp.report.investor.investment import case_names, has_storage, shown_cases, tidy_investment
@@ -159,19 +160,22 @@ def costs_tables(investment: xr.Dataset) -> list[Table]:
     def listed(key: str, scale: float = 1) -> str:
         return "; ".join(spelled(value * scale if scale != 1 else value, 9) for value in taken.pop(key))
 
-    rows = []
+    rows, present = [], parts_of(some_scenarios(investment))
     for part, title in PARTS.items():
         key = f"costs.{part}.investment"
         per_kg = f" ({'; '.join(style.number(p * KWH_PER_KG) for p in taken[key])} EUR/kg)"
         price = f"{listed(key)} {COST_KEYS[key].unit}" + per_kg * (part == "tank" and investment.attrs[IN_KG])
         row = [title, price, listed(f"costs.{part}.fixed_om", 100), listed(f"costs.{part}.life_years")]
-        if part != "solar" or any(scenario.solar.mw for scenario in some_scenarios(investment)):
+        if part in present:
             rows.append(row)
     caption = (
         f"The real discount rate is {listed('costs.discount_rate', 100)}%, "
         f"and the project lasts {listed('costs.project_years')} years."
     )
-    terms = [[cost_title(key), key, listed(key), COST_KEYS[key].unit] for key in list(taken)]
+    terms = [
+        [cost_title(key), key, listed(key).replace("null", "unlimited"), COST_KEYS[key].unit]
+        for key in list(taken)
+    ]
     return [
         Table(["Part", "Investment", "Fixed O&M (% a year)", "Life (years)"], rows, caption),
         Table(["Term", "Key", "Value", "Unit"], terms, "The other terms of the investment.", text_columns=4),

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from ghp.analysis.investment.appraisal import costs_of
 from ghp.analysis.investment.audit import SWING, Swing, average_figures, swings_of
 from ghp.analysis.investment.cases import Cases
 from ghp.report.assumed import prices_and_costs, span
@@ -18,11 +19,8 @@ from ghp.report.sections import CannotDraw, KeyFigure, Section, Table
 from ghp.store.cases import DONE
 from ghp.units import KG_PER_MWH, KWH_PER_KG
 
-LEFT_OUT = (
-    "Left out: tax, debt, price trends, the grid connection, transport and the cost of forecast errors. "
-    "A grant, support and wear change the cash, but not how the plant is run."
-)
 _MOST_ROWS = 12
+_LEAST_SHORTFALL = 0.001
 _NPV = "storage_npv"
 
 
@@ -101,13 +99,26 @@ def verdict_section(choice: Choice) -> Section:
         key_figures=list(_key_figures(choice, case, figures)),
         text=[
             *filter(None, [" ".join(_remarks(choice, figures))]),
-            f"{prices_and_costs(case)} {LEFT_OUT}",
+            f"{prices_and_costs(case)} {left_out(case)}",
             f"The assumptions that matter most, each {SWING:.0%} lower or higher:",
         ],
         points=[_swing_text(swing, case, choice.npv[choice.middle] > 0) for swing in swings_of(case)[:3]],
         tables=[_conditions_table(choice)] if 1 < len(choice.npv) <= _MOST_ROWS else [],
         opens_report=True,
         case=labels,
+    )
+
+
+def left_out(investment: xr.Dataset) -> str:
+    stacks = [costs.stack for costs in costs_of(investment)]
+    items = [
+        *["new stacks (costs.stack.life_hours)"] * (not any(stack.life_hours for stack in stacks)),
+        *["wear (costs.stack.degradation)"] * (not any(stack.degradation for stack in stacks)),
+        "tax, debt, price trends, the grid connection, transport and the cost of forecast errors",
+    ]
+    return (
+        f"Left out: {', '.join(items)}. Support or wear that is given as a cost changes the cash, "
+        "but not how the plant is run."
     )
 
 
@@ -186,27 +197,23 @@ def _key_figures(choice: Choice, case: xr.Dataset, figures: dict[str, float]) ->
         if math.isnan(per_kw)
         else f"or an electrolyser at {style.number(per_kw)} EUR/kW"
     )
-    if math.isfinite(price_kg):
-        yield KeyFigure(
-            "Just pays at",
-            f"{style.number(price_kg, 2)} EUR/kg",
-            ("" if solved else "if run the same; ") + cost,
-        )
+    # Without support, grant or premium, the price as run is the cost of hydrogen over again.
+    if math.isfinite(price_kg) and not abs(price_kg - figures["lcoh"]) < 0.005:
+        remark = ("" if solved else "if run the same; ") + cost
+        yield KeyFigure("Just pays at", f"{style.number(price_kg, 2)} EUR/kg", remark)
     elif math.isfinite(per_kw):
-        yield KeyFigure("Just pays at", f"{style.number(per_kw)} EUR/kW", "for the electrolyser")
+        remark = "for the electrolyser" + f", or {style.number(price_kg, 2)} EUR/kg" * math.isfinite(price_kg)
+        yield KeyFigure("Just pays at", f"{style.number(per_kw)} EUR/kW", remark)
+    elif math.isfinite(price_kg):
+        yield KeyFigure("Just pays at", f"{style.number(price_kg, 2)} EUR/kg", cost)
 
     if choice.years:
-        usual = f"{money(figures['plant_operating_profit'])} on average"
-        profit = case["plant_operating_profit"]
-        worst = int(profit.values.argmin())
-        yield KeyFigure(
-            f"Worst real year, {choice.years.labels[worst]}",
-            money(float(profit[worst])),
-            f"plant's operating profit; {usual}",
-        )
+        profit = case["plant_operating_profit"].values
+        label = f"Plant's worst year, {choice.years.labels[profit.argmin()]}"
+        yield KeyFigure(label, money(profit.min()), f"operating profit; mean {money(profit.mean())}")
     elif math.isfinite(bad := float(case["bad_year_profit"])):
-        usual = f"{money(figures['expected_profit'])} on average"
-        yield KeyFigure("One year in ten", f"under {money(bad)}", f"plant's operating profit; {usual}")
+        remark = f"operating profit; mean {money(figures['expected_profit'])}"
+        yield KeyFigure("Plant, one year in ten", f"under {money(bad)}", remark)
 
 
 def _remarks(choice: Choice, figures: dict[str, float]) -> Iterator[str]:
@@ -234,14 +241,19 @@ def _remarks(choice: Choice, figures: dict[str, float]) -> Iterator[str]:
             f"Figures are for the mean of {npv.size} choices of real years. If every year were like one of "
             f"them, the NPV would be {money(float(npv.min()), '+')} to {money(float(npv.max()), '+')}."
         )
-    elif Cases(choice.case(choice.middle)).scenarios[0].record.digest:
-        yield "Real years differ more than simulated ones: sweep record.years to see each."
+    cases = Cases(choice.case(choice.middle))
+    short = cases.stored("offtake_shortfall").sum()
+    offtake = cases.stored("hydrogen_delivered" if "hydrogen_delivered" in cases.results else "hydrogen_sold")
+    if short > _LEAST_SHORTFALL * (due := short + offtake.sum()):
+        yield f"It leaves {short / due:.1%} of the offtake undelivered."
     yield (
         f"With the cost of the farm, the whole plant has an NPV of {money(figures['plant_npv'], '+')}, "
         f"and the farm alone {money(figures['farm_npv'], '+')}."
     )
     if pays and 0 < (salvage := figures["salvage_now"]) > choice.npv[choice.middle]:
         yield f"It pays only through its salvage value, which adds {money(salvage)} to the NPV."
+    if not choice.years and cases.scenarios[0].record.digest:
+        yield "A real bad year can be worse than the simulated one in ten: sweep record.years to see each."
 
 
 def swing_label(swing: Swing, case: xr.Dataset) -> str:
