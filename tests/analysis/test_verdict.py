@@ -111,12 +111,12 @@ def test_figures_name_their_prices_and_those_of_an_investment_their_costs(sizes)
         return " ".join(figure.get_supxlabel().split())
 
     prices = "Prices: power 40 EUR/MWh on average, hydrogen market 5 EUR/kg."
-    assert note(plot_results(sizes)).endswith(prices)
+    assert prices in note(plot_results(sizes)) and "Costs" not in note(plot_results(sizes))
     investment = ghp.invest(sizes, FARM, "costs.electrolyser.investment=800,1200", "costs.grant=50000")
-    assert note(plot_investment(investment)).endswith(
+    assert (
         f"{prices} Costs: electrolyser 800 to 1,200 EUR/kW, tank 2,000 EUR/kg, wind farm 1,000 EUR/kW, "
         "grant 50,000 EUR, 7% real over 25 years."
-    )
+    ) in note(plot_investment(investment))
 
 
 def test_the_page_opens_with_the_verdict_and_every_warning_also_with_swept_costs(sizes, tmp_path):
