@@ -4,7 +4,7 @@ import os
 import sys
 from importlib.util import find_spec
 
-from benchmarks import backtest, cluster_scale, peers, reading, solver, sweep_scale
+from benchmarks import backtest, cluster_scale, hourly, hourly_peers, peers, reading, solver, sweep_scale
 
 PARTS = {
     "kernels": solver.kernels,
@@ -13,6 +13,10 @@ PARTS = {
     "start": solver.start_up,
     "quantecon": peers.quantecon,
     "enumeration": peers.enumeration,
+    "hourly": hourly.kernels,
+    "hourly-growth": hourly.growth,
+    "pypsa": hourly_peers.known_year,
+    "pypsa-rolling": hourly_peers.rolling_horizon,
     "backtest": backtest.rows,
     "reading": reading.rows,
     "sweep": sweep_scale.rows,
@@ -23,7 +27,7 @@ if __name__ == "__main__":
     asked = sys.argv[1:] or list(PARTS)
     if set(asked) - PARTS.keys():
         sys.exit(f"{__doc__}\nThe parts are {', '.join(PARTS)}.")
-    if "quantecon" in asked and not find_spec("quantecon"):
+    if not all(find_spec(peer) for peer in ("quantecon", "pypsa") if peer in " ".join(asked)):
         sys.exit("The peers are missing. Install them with pip install -e '.[peers]'.")
     print(f"{os.cpu_count()} cores, Python {sys.version.split()[0]}")
     for part in asked:

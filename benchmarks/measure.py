@@ -13,6 +13,7 @@ import numpy as np
 import ghp
 from ghp.models.arrays import Floats
 from ghp.models.daily.lattice.steps import count_steps
+from ghp.scenario.schema import with_values
 
 PASS_DOUBLES = 24_120
 
@@ -89,8 +90,8 @@ def in_own_process(threads: int, *overrides: str) -> dict[str, float]:
 
 
 def _solve_and_simulate(threads: int, overrides: list[str]) -> dict[str, float]:
-    ghp.simulate(ghp.solve(ghp.load_scenario("horizon.days=1")))
     scenario = ghp.load_scenario(*overrides)
+    ghp.simulate(ghp.solve(with_values(scenario, {"horizon.days": 2})))
     start = time.perf_counter()
     policy = ghp.solve(scenario, threads)
     solved = time.perf_counter()

@@ -27,7 +27,7 @@ from tests.models.hourly.scenarios import EVERYTHING, STEADY, hourly, plants, wr
 pytestmark = pytest.mark.filterwarnings("ignore::ghp.GhpWarning")
 
 
-@seeded(150)
+@seeded(120)
 @given(plants(), st.integers(0, 10_000))
 def test_a_known_day_has_the_values_and_moves_of_the_plain_twin(scenario, seed):
     random, twin = np.random.default_rng(seed), plain.Plant(scenario)

@@ -75,9 +75,9 @@ def test_cases_share_a_chain_unless_their_days_rank_otherwise():
 def test_a_chain_too_large_to_keep_gives_the_same_profit(monkeypatch):
     kept = ghp.solve(hourly()).expected_profit
     monkeypatch.setattr(chains, "CHAIN_BYTES", 0)
-    chains._shared_chain.cache_clear()
+    chains.shared_chain.cache_clear()
     assert ghp.solve(hourly()).expected_profit == kept
-    chains._shared_chain.cache_clear()
+    chains.shared_chain.cache_clear()
 
 
 def test_rescaling_sets_each_year_s_mean_and_stretches_the_swings():
@@ -176,7 +176,7 @@ def test_a_coarse_tank_draws_a_warning_that_names_the_usual_steps():
 def test_estimated_memory_is_within_a_factor_of_three(keys):
     scenario = hourly(*keys)
     ghp.solve(hourly()).simulate()
-    chains._shared_chain.cache_clear()
+    chains.shared_chain.cache_clear()
     tracemalloc.start()
     ghp.solve(scenario, threads=1).simulate()
     _, peak = tracemalloc.get_traced_memory()

@@ -110,11 +110,11 @@ class Chain:
 def chain_of(seasons: Seasons, ranking: Ranking, dates: np.ndarray) -> Chain:
     """Cases share a chain if their days rank alike, whatever the plant's size or the level of prices."""
     first_of_pairs = np.flatnonzero(np.diff(dates) == np.timedelta64(1, "D"))
-    return _shared_chain(seasons, ranking.own_scores.tobytes(), first_of_pairs.astype(np.int64).tobytes())
+    return shared_chain(seasons, ranking.own_scores.tobytes(), first_of_pairs.astype(np.int64).tobytes())
 
 
 @lru_cache(maxsize=CHAINS_KEPT)
-def _shared_chain(seasons: Seasons, scores: bytes, first_of_pairs: bytes) -> Chain:
+def shared_chain(seasons: Seasons, scores: bytes, first_of_pairs: bytes) -> Chain:
     return Chain(seasons, np.frombuffer(scores).reshape(-1, 4), np.frombuffer(first_of_pairs, np.int64))
 
 
@@ -164,4 +164,4 @@ def _regression(today: Floats, tomorrow: Floats) -> tuple[Floats, Floats]:
     fit = np.linalg.solve(product(today, today) + _RIDGE * np.eye(4), product(today, tomorrow))
     left = tomorrow - today @ fit
     covariance = product(left, left) / max(len(today), 1) + _LEAST_VARIANCE * np.eye(2)
-    return fit, np.linalg.inv(covariance)
+    return np.asarray(fit, float), np.asarray(np.linalg.inv(covariance), float)
