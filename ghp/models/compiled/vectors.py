@@ -144,7 +144,7 @@ def smaller(a: Vector, b: Vector) -> Vector:
 
 @_lanewise(_doubles, lambda builder, condition, a, b: builder.select(condition, a, b))
 def where(condition: Mask, a: Vector, b: Vector) -> Vector:
-    return np.where(np.asarray(condition, bool), a, b)[()]
+    return np.asarray(np.where(condition, a, b))[()]
 
 
 @_lanewise(_doubles, _llvm("floor"))

@@ -24,7 +24,6 @@ _SECONDS_PER_SLOT = 2e-8
 _SECONDS_PER_MOVE = 1e-10
 _SECONDS_PER_PRODUCT = 4e-11
 _SECONDS_PER_SIMULATED_MOVE = 1.5e-9
-_TYPICAL_CORNERS = 4
 
 _YEARS_DIFFER = 0.5
 _DAYS_FOR_A_YEAR = 90
@@ -61,7 +60,7 @@ def _pools(seasons: Seasons, first_place: int, days: int) -> tuple[int, int, int
 
 def _seconds(scenario: Scenario, layout: Layout, slots: int, pool: int, used: int, kept: int) -> float:
     simulation, days = scenario.simulation, scenario.horizon.days
-    moves = layout.landings + 2 * (_TYPICAL_CORNERS + len(scenario.plant.curve_load or ()))
+    moves = layout.typical_passes
     levels = layout.hydrogen_levels
     one_day = slots * (_SECONDS_PER_SLOT + _SECONDS_PER_MOVE * layout.width * moves)
     expecting = _SECONDS_PER_DATE + _SECONDS_PER_PRODUCT * pool * (pool + levels) * math.prod(

@@ -24,7 +24,6 @@ from ghp.scenario.schema import Scenario
 
 # With fewer moves to weigh in a day than this, a thread would mostly wait for the others.
 _MOVES_PER_THREAD = 2_000_000
-_TYPICAL_CORNERS = 4
 
 
 class Induction:
@@ -123,7 +122,7 @@ class Induction:
 
     def count_threads(self, more_moves: int = 0) -> int:
         """As many as pay, for a day of the solver and so many moves more."""
-        moves = math.prod(self.shape) * self.known.slots * (self.layout.landings + _TYPICAL_CORNERS)
+        moves = math.prod(self.shape) * self.known.slots * self.layout.typical_passes
         return max(1, min(self.threads, (moves + more_moves) // _MOVES_PER_THREAD, self.shape[0]))
 
     def _tomorrow(self, day: int) -> Floats:

@@ -5,8 +5,9 @@ import numpy as np
 from ghp.models.arrays import Floats
 from ghp.models.compiled.padding import WIDTH, aligned, round_up
 from ghp.models.hourly.kernels.backward import Evenings, Rows, go_back
-from ghp.models.hourly.kernels.forward import ABREAST, PARTY_SIZE, Histories, Scratch, go_forward
+from ghp.models.hourly.kernels.forward import Histories, go_forward
 from ghp.models.hourly.kernels.moves import FIELDS, Moves, list_moves
+from ghp.models.hourly.kernels.party import ABREAST, PARTY_SIZE, Scratch
 from ghp.models.hourly.kernels.tally import SLOT_COLUMNS, blank_tally
 from ghp.models.hourly.kernels.terms import BARRED, terms_of
 from ghp.models.hourly.layout import lay_out
@@ -79,7 +80,7 @@ class KnownDays:
         return Rows(values, -1 if hydrogen_levels else 1, aligned(2 * (layout.width + WIDTH), fill=BARRED))
 
     def scratch(self, hydrogen_levels: int = 1) -> Scratch:
-        window = aligned(2 * (round_up(self.layout.landings + 4, WIDTH) + WIDTH) * ABREAST)
+        window = aligned(2 * round_up(self.layout.landings + 4, WIDTH) * ABREAST)
         return Scratch(
             aligned(PARTY_SIZE), window, aligned(SLOT_COLUMNS * ABREAST), np.zeros(hydrogen_levels, np.int64)
         )

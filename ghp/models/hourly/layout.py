@@ -42,6 +42,11 @@ class Layout:
         return self.most_down + 1 + self.most_up
 
     @property
+    def typical_passes(self) -> int:
+        """Over a row of values, in one slot. A corner takes two, and a third of them are weighed."""
+        return self.landings + 2 * self.most_corners // 3
+
+    @property
     def day_shape(self) -> tuple[int, int, int]:
         """Of the values for one day of a pool."""
         return self.hydrogen_levels, self.states, self.width

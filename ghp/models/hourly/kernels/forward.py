@@ -1,23 +1,17 @@
 """Forward through a known day from true stocks. The histories that have the same day go side by side."""
 
-import math
 from typing import NamedTuple
 
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.compiling import kernel, step
-from ghp.models.compiled.padding import WIDTH
 from ghp.models.compiled.ties import TIE_EUR, TIE_SHARE
 from ghp.models.compiled.vectors import (
     Vector,
-    any_of,
-    copy_transposed,
     double_ramp,
     filled,
-    floor,
     item,
     larger,
     load,
-    magnitude,
     smaller,
     store,
     total,
@@ -25,28 +19,35 @@ from ghp.models.compiled.vectors import (
 )
 from ghp.models.hourly.kernels import tally as column
 from ghp.models.hourly.kernels.backward import Evenings, Rows, stride, value_day
+from ghp.models.hourly.kernels.choice import Choice, choose
 from ghp.models.hourly.kernels.evening import after_market
-from ghp.models.hourly.kernels.moves import BELOW, CASH, FIELDS, PART, POWER, SHIFT, Moves
+from ghp.models.hourly.kernels.moves import Moves
+from ghp.models.hourly.kernels.party import (
+    ABREAST,
+    BOUGHT,
+    COUNTS,
+    DELIVERED,
+    PARTY,
+    POSITION,
+    PROFIT,
+    ROW,
+    RUNNING,
+    SHORT,
+    SOLD,
+    TIE,
+    Scratch,
+)
 from ghp.models.hourly.kernels.rules import (
     Slot,
-    allowed,
     green_rate,
     hourly_cash,
     hydrogen_rate,
-    move_for,
     net_export,
     shortfall_cost,
     slot_of,
 )
 from ghp.models.hourly.kernels.tally import Tally
-from ghp.models.hourly.kernels.terms import BARRED, TOLERANCE, Terms
-
-# Histories in a vector. With two registers' worth, the processor works on one while the other waits.
-ABREAST = 2 * WIDTH
-# A party is up to PARTY histories on one day, held field by field. The last four add up over the day.
-PARTY = 16 * ABREAST
-COUNTS, ROW, TIE, POSITION, RUNNING, PROFIT, BOUGHT, SOLD, DELIVERED, SHORT = range(0, 10 * PARTY, PARTY)
-PARTY_SIZE = 10 * PARTY
+from ghp.models.hourly.kernels.terms import TOLERANCE, Terms
 
 
 class Histories(NamedTuple):
@@ -56,19 +57,6 @@ class Histories(NamedTuple):
     hydrogen_level: Ints
     order: Ints  # the histories, by their day
     bounds: Ints  # [day + 1]: places in `order`
-
-
-class Scratch(NamedTuple):
-    party: Floats
-    window: Floats  # [state, level from the lowest in reach, history]: the values after the slot
-    sums: Floats  # [column, history]
-    is_valued: Ints  # [hydrogen level]
-
-
-class Choice(NamedTuple):
-    value: Vector
-    power: Vector
-    position: Vector  # after it; below 0 by the shortfall
 
 
 @kernel
@@ -141,101 +129,12 @@ def _live_slot(
     index, after = day * slots + number, (number + 1) * terms.states * stride(terms)
     slot = slot_of(terms, item(moves.price, index), item(moves.production, index))
     for member in range(0, count, ABREAST):
-        choice = _choose(terms, moves, index, slot, values, after, scratch, member)
+        choice = choose(terms, moves, index, slot, values, after, scratch, member)
         _make(terms, slot, choice, scratch, member)
-    for name in range(column.SLOT_COLUMNS):
-        tally.slots[day - tally.first_day, number, name] += total(
-            load(scratch.sums, name * ABREAST, double_ramp())
-        )
-        store(scratch.sums, name * ABREAST, filled(0.0, double_ramp()))
-
-
-@step
-def _choose(
-    terms: Terms,
-    moves: Moves,
-    index: int,
-    slot: Slot,
-    values: Floats,
-    after: int,
-    scratch: Scratch,
-    member: int,
-) -> Choice:
-    party, window, lanes = scratch.party, scratch.window, double_ramp()
-    position, row = load(party, POSITION + member, lanes), load(party, ROW + member, lanes)
-    effort_cost = load(party, TIE + member, lanes) * (
-        1 / max(terms.electrolyser_mw, terms.fuel_cell_mw, TOLERANCE)
-    )
-    start_cost = (1.0 - load(party, RUNNING + member, lanes)) * terms.start_cost
-    first, end = item(moves.bounds, 2 * index), item(moves.bounds, 2 * index + 2)
-    least = _reach(moves, first * FIELDS)
-    landings = math.ceil(_reach(moves, (end - 1) * FIELDS) - least)
-
-    lowest = floor(position + least)
-    above, on = position + least - lowest, (terms.states - 1) * (len(window) // 2)
-    for state in range(terms.states):
-        for level in range(0, landings + 3, WIDTH):
-            copy_transposed(
-                values,
-                after + state * stride(terms) + level,
-                row + lowest,
-                window,
-                state * on + level * ABREAST,
-            )
-
-    best = Choice(filled(BARRED, lanes), lanes, lanes)
-    for at in range(first * FIELDS, end * FIELDS, FIELDS):
-        power, shift = item(moves.corners, at + POWER), item(moves.corners, at + SHIFT)
-        value = _between(window, on if power > 0 else 0, above, _reach(moves, at) - least)
-        reached = position + shift
-        if power >= 0 and shift < 0 and any_of(reached < 0.0):
-            empty = _empty(
-                values, after + (terms.states - 1 if power > 0 else 0) * stride(terms), row, window
-            )
-            value = where(reached < 0.0, empty + reached * shortfall_cost(terms), value)
-        value = value + item(moves.corners, at + CASH)
-        best = _better(best, value - start_cost if power > 0 else value, power, reached, effort_cost)
-    for level in range(1, landings + 1):
-        reached = lowest + level
-        powers, rate = move_for(terms, reached - position)
-        value = load(window, level * ABREAST, lanes)
-        if terms.states > 1:
-            value = where(powers > 0.0, load(window, on + level * ABREAST, lanes) - start_cost, value)
-        value = value + hourly_cash(terms, slot, powers, rate, net_export(terms, slot, powers)) * terms.hours
-        best = _better(best, where(allowed(terms, slot, powers), value, BARRED), powers, reached, effort_cost)
-    return best
-
-
-@step
-def _reach(moves: Moves, at: int) -> float:
-    return float(item(moves.corners, at + BELOW) + item(moves.corners, at + PART))
-
-
-@step
-def _between(window: Floats, start: int, above: Vector, steps: float) -> Vector:
-    """The value at `above + steps` levels into the window."""
-    at, part = start + int(steps) * ABREAST, above + (steps - int(steps))
-    middle, is_past = load(window, at + ABREAST, part), part >= 1.0
-    other = where(is_past, load(window, at + 2 * ABREAST, part), load(window, at, part))
-    weight = magnitude(part - 1.0)
-    return middle * (1.0 - weight) + other * weight
-
-
-@step
-def _empty(values: Floats, start: int, row: Vector, window: Floats) -> Vector:
-    """The value of an empty tank. It passes through the window's spare end."""
-    copy_transposed(values, start, row, window, len(window) - WIDTH * ABREAST)
-    return load(window, len(window) - WIDTH * ABREAST, row)
-
-
-@step
-def _better(best: Choice, value: Vector, power: Vector, position: Vector, effort_cost: Vector) -> Choice:
-    """Of equal moves, the one with the least power: it bears a cost that is at most the width of a tie."""
-    value = value - magnitude(power) * effort_cost
-    wins = value > best.value
-    return Choice(
-        larger(value, best.value), where(wins, power, best.power), where(wins, position, best.position)
-    )
+    for name in range(column.SLOT_COLUMNS if terms.baseload_mw > 0 else column.DELIVERED):
+        sums = load(scratch.sums, name * ABREAST, double_ramp())
+        tally.slots[day - tally.first_day, number, name] += total(sums)
+        store(scratch.sums, name * ABREAST, filled(0.0, sums))
 
 
 @step

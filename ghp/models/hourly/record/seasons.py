@@ -64,8 +64,8 @@ class Seasons:
         empty = np.unique(needed[self.sizes[needed] == 0])
         if not empty.size:
             return
-        distances = _apart(np.unique(self.places), empty[:, None]).min(axis=1)
         held = np.unique(self.places)
+        distances = _apart(held, empty[:, None]).min(axis=1)
         # The gap that holds a place lies between the held places on either side of it.
         after = np.unique(np.searchsorted(held, empty) % len(held))
         gaps = [f"{_spelled(held[index - 1] + 1)} to {_spelled(held[index] - 1)}" for index in after]
