@@ -20,7 +20,6 @@ def notes_of(scenario: Scenario) -> list[str]:
         )
     if "ppa.volume_mwh" in FOREIGN_KEYS[scenario.model].refused and not scenario.ppa.baseload_mw:
         notes.append(
-            f"There is no PPA: on model={scenario.model}, the paper's settings too run without theirs. "
-            "ppa.baseload_mw adds one."
+            f"There is no PPA: model={scenario.model} runs without the paper's. ppa.baseload_mw adds one."
         )
     return notes

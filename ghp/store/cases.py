@@ -57,12 +57,21 @@ def warnings_of(dataset: "xr.Dataset") -> list[str]:
     """Each kind of warning once, with the number of cases that it concerns."""
     if "scenario" not in dataset.variables or "config" not in dataset.attrs:
         return []
-    scenarios = dataset["scenario"]
-    if "warnings" not in dataset.variables:
-        return assessed_warnings(ScenarioCodec(dataset.attrs["config"]), scenarios.values.ravel().tolist())
-    kept = dataset["warnings"].broadcast_like(scenarios).transpose(*scenarios.dims)
-    pairs = zip(scenarios.values.ravel().tolist(), kept.values.ravel().tolist(), strict=True)
-    return summarised(lines.splitlines() for text, lines in pairs if is_scenario(text))
+    from ghp.models.size_checks import size_warnings
+
+    codec, scenarios = ScenarioCodec(dataset.attrs["config"]), dataset["scenario"]
+    texts = scenarios.values.ravel().tolist()
+
+    def by_case(name: str) -> Any:
+        return dataset[name].broadcast_like(scenarios).transpose(*scenarios.dims).values
+
+    found = kept_warnings(
+        codec, texts, by_case("warnings").ravel().tolist() if "warnings" in dataset else None
+    )
+    if "expected_profit" in dataset:
+        dims = list(map(str, scenarios.dims))
+        found += size_warnings(dims, by_case("expected_profit"), lambda case: codec.decode(texts[case]))
+    return found
 
 
 def notes_of_cases(dataset: "xr.Dataset") -> list[str]:
@@ -85,9 +94,13 @@ def notes_in(codec: "ScenarioCodec", texts: Iterable[str]) -> list[str]:
     ]
 
 
-def assessed_warnings(codec: "ScenarioCodec", texts: Iterable[str]) -> list[str]:
-    """For a store that has kept no warnings."""
-    return summarised(codec.assessed(text) for text in texts if is_scenario(text))
+def kept_warnings(codec: "ScenarioCodec", texts: Iterable[str], kept: Iterable[str] | None) -> list[str]:
+    """For a store that has kept none, those that the model gives today."""
+    if kept is None:
+        return summarised(codec.assessed(text) for text in texts if is_scenario(text))
+    return summarised(
+        lines.splitlines() for text, lines in zip(texts, kept, strict=True) if is_scenario(text)
+    )
 
 
 class ScenarioCodec:

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ghp.models.size_checks import SIZE_KEYS, size_warnings
 from ghp.store.arrays import Array, Cells, Store
 from ghp.store.axes import Axis, describe, rows_at
-from ghp.store.cases import DONE, FAILED, PENDING, assessed_warnings, is_scenario, notes_in
-from ghp.wording import counted, printable, summarised
+from ghp.store.cases import DONE, FAILED, PENDING, kept_warnings, notes_in
+from ghp.wording import counted, printable
 
 WIDTH = 80
 _MOST_FAILURES = 5
@@ -22,11 +23,25 @@ def status_text(status: Array) -> str:
 
 def stored_warnings(store: Store, cells: Cells) -> list[str]:
     """As `warnings_of`, without a Dataset."""
-    scenarios = _in_turn(store, "scenario", cells)
-    if "warnings" not in store.texts:
-        return assessed_warnings(store.codec, scenarios)
-    pairs = zip(scenarios, _in_turn(store, "warnings", cells), strict=True)
-    return summarised(lines.splitlines() for text, lines in pairs if is_scenario(text))
+    kept = _in_turn(store, "warnings", cells) if "warnings" in store.texts else None
+    return [
+        *kept_warnings(store.codec, _in_turn(store, "scenario", cells), kept),
+        *warnings_across(store, cells),
+    ]
+
+
+def warnings_across(store: Store, cells: Cells) -> list[str]:
+    """Those that follow from comparing the results of these cells."""
+    if not SIZE_KEYS.keys() & (dims := [axis.dim for axis in store.axes]):
+        return []
+    done = cells[store.read("status", cells) == DONE]
+    profit = np.full(store.shape, np.nan)
+    profit.flat[done] = store.read("expected_profit", done)
+    return list(
+        size_warnings(
+            dims, profit, lambda cell: store.codec.decode(store.read("scenario", np.array([cell]))[0])
+        )
+    )
 
 
 def stored_notes(store: Store, cells: Cells) -> list[str]:

@@ -1,6 +1,7 @@
 """A plant whose figures would mislead draws a warning that names the key, and a sound one draws none."""
 
 import re
+import warnings
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import ghp
 from ghp.models.solving import assess
 from ghp.scenario.labels import PAPER_SETTINGS
+from ghp.store import cases
 from ghp.wording import summarised
 from tests.models.daily.scenarios import loaded
 
@@ -95,6 +97,20 @@ def test_finer_steps_meet_the_contract_with_any_electrolyser_that_can():
 
     assert profit(20, 86) == pytest.approx(3_958_401, abs=1)
     assert profit(20, 43) >= profit(7, 43) - 0.01 > 3_712_611  # the farm alone
+
+
+def test_a_larger_machine_that_earns_less_is_put_down_to_rounding(tmp_path):
+    sizes = [*FARM.split(), "plant.tank_mwh=100", "plant.electrolyser_mw=7,10", "hydrogen.mean=150"]
+    sizes += ["horizon.days=7", "simulation.replications=0", "cluster=serial", "grid.hydrogen_levels=1"]
+    with pytest.warns(ghp.GhpWarning) as caught:
+        results = ghp.run_sweep(*sizes, store=tmp_path / "auto.zarr")
+    said = str(caught[-1].message)
+    assert re.match(r"plant.electrolyser_mw=10 earns [0-9,]+ EUR less than 7, .*tank_steps_per_unit=", said)
+    assert said in cases.warnings_of(results)
+
+    with warnings.catch_warnings(action="ignore"):
+        advised = ghp.run_sweep(*sizes, said.split()[-1].rstrip("."), store=tmp_path / "fixed.zarr")
+    assert advised.expected_profit[1] >= advised.expected_profit[0]
 
 
 def test_a_typed_round_trip_that_does_not_hold_draws_a_warning():

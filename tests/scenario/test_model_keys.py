@@ -50,6 +50,13 @@ def test_a_key_that_cannot_hold_is_refused_by_name(overrides, message):
         ghp.load_scenario(*overrides)
 
 
+def test_years_are_a_year_a_list_in_any_order_or_all():
+    years = [
+        ghp.load_scenario(f"record.years={typed}").record.years for typed in ("2031", "[2032,2031]", "all")
+    ]
+    assert years == [(2031,), (2031, 2032), None]
+
+
 def test_the_daily_model_never_reads_a_record():
     scenario = ghp.load_scenario("record.file=absent.csv", "record.years=1999")
     assert problem_id(scenario) == problem_id(ghp.load_scenario())

@@ -18,12 +18,15 @@ Shares = Annotated[tuple[Annotated[Number, Field(ge=0, le=1)], ...], Field(min_l
 
 
 def _sorted_years(years: Any) -> Any:
+    if years in (None, "all"):
+        return None
     listed = years if isinstance(years, list | tuple) else [years]
     return sorted(set(listed)) if all(isinstance(year, int | float) for year in listed) else years
 
 
 Years = Annotated[
-    tuple[Annotated[Whole, Field(ge=1, le=9999)], ...], Field(min_length=1), BeforeValidator(_sorted_years)
+    Annotated[tuple[Annotated[Whole, Field(ge=1, le=9999)], ...], Field(min_length=1)] | None,
+    BeforeValidator(_sorted_years),
 ]
 
 
@@ -128,11 +131,11 @@ class RecordChoice(Section):
     )
     # Of the file's content, which is what results depend on. It follows from the file, and is no key.
     digest: str | None = None
-    years: Years | None = key(
+    years: Years = key(
         "Years of the record",
         "",
         "The years to draw days from. null: all",
-        "null, a year or a list of years",
+        "all, a year or a list of years",
         default=None,
     )
     mean_price: Number | None = key(

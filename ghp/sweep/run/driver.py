@@ -13,7 +13,7 @@ from ghp.store.arrays import Cells, Store
 from ghp.store.cases import DONE, FAILED
 from ghp.store.disk import locked
 from ghp.store.recorder import Recorder
-from ghp.store.status import stored_warnings
+from ghp.store.status import stored_warnings, warnings_across
 from ghp.sweep.plan.problems import Plan
 from ghp.sweep.resume.preparing import prepare_store
 from ghp.sweep.resume.target import Target, claim_target
@@ -43,9 +43,10 @@ def run_plan(plan: Plan, task: Task, client: "Client | None" = None) -> Iterator
             backlog = backlog_of(plan, target)
             store = _fill_store(backlog, target, task, client)
             if not backlog.is_outgrown:
-                if not plan.is_checked:
-                    for message in stored_warnings(store, target.grid.cells):
-                        warn(message)
+                # A plan that was checked in full has given its cases' own warnings.
+                unsaid = warnings_across if plan.is_checked else stored_warnings
+                for message in unsaid(store, target.grid.cells):
+                    warn(message)
                 yield Stored(target.shown, store, target.grid.cells)
                 return
         say("Some cases yield more than those checked at first, so the store grows for them.")
