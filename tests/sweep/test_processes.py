@@ -12,7 +12,11 @@ import pytest
 import xarray as xr
 
 import ghp
-from tests.sweep.helpers import ENVIRONMENT, TINY, calls, is_alive, stored, wait_until
+from ghp.models.solving import evaluate
+from ghp.sweep.plan.definition import define_sweep
+from ghp.sweep.plan.problems import make_plan
+from ghp.sweep.run.driver import run_plan
+from tests.sweep.helpers import ENVIRONMENT, TINY, calls, is_alive, stored, wait_until, write_records
 from tests.sweep.tasks import KILLS, RAISES
 
 SLOW = ("-m", "horizon.days=7", "store=x.zarr", "ppa.price=range(100,400)", "simulation.seed=200")
@@ -133,3 +137,15 @@ def test_a_script_without_a_main_guard_sweeps_inside_a_running_event_loop():
     run = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, env=ENVIRONMENT)
     assert run.stdout == "script\ndone done\n", run.stderr
     assert "Started" in run.stderr
+
+
+def test_workers_solve_hourly_cases_as_the_driver_does_without_the_records_files():
+    files = write_records(2)
+    cases = ["model=hourly", "site=example", *TINY, f"record.file={','.join(files)}", "plant.tank_kg=3000"]
+    ghp.run_sweep(*cases, "cluster=serial", store="serial.zarr")
+    plan = make_plan(define_sweep([*cases, "store=x.zarr", "cluster.workers=1"]))
+    for file in files:
+        Path(file).unlink()
+    with run_plan(plan, evaluate):
+        assert (stored().status == "done").all() and len(set(stored().expected_profit.values)) == 2
+        xr.testing.assert_identical(stored(), stored("serial.zarr"))

@@ -47,7 +47,6 @@ def test_a_case_that_is_longer_than_any_job_fails_alone(queue, command):
     assert "Raise cluster.walltime" in stored().error.values[-1]
 
 
-@pytest.mark.parametrize("queue", ["slurm"], indirect=True)
 def test_a_case_that_kills_its_worker_fails_alone_and_the_job_goes_on(queue, command):
     result = command(*CASES, f"ppa.price=1,{KILLS},700", *queue.keys, "cluster.max_jobs=1", "cluster.cores=2")
 

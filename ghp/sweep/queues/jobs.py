@@ -14,6 +14,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -186,6 +187,8 @@ def queue_cluster(
     own = arguments.get("scheduler_options", {})
     where = {} if "host" in own else {"interface": cluster.interface}
     arguments["scheduler_options"] = {**where, **scheduler_options, **own}
+    if arguments.get("security") is True:
+        arguments.setdefault("shared_temp_directory", str(Path.cwd()))
     with cluster_class(cluster)(silence_logs=logging.CRITICAL, **arguments) as scheduler:
         jobs = Jobs(cluster, scheduler.job_script(), cases_each)
         try:
@@ -193,6 +196,9 @@ def queue_cluster(
             yield scheduler, jobs
         finally:
             jobs.close()
+            # dask-jobqueue would leave the run's own certificates on the disk.
+            for name in vars(scheduler).keys() & {"_job_ca_file", "_job_cert", "_job_key"}:
+                getattr(scheduler, name).close()
 
 
 def _listens(address: str) -> bool:
