@@ -28,6 +28,7 @@ _SECONDS_PER_SIMULATED_MOVE = 1.5e-9
 _YEARS_DIFFER = 0.5
 _DAYS_FOR_A_YEAR = 90
 _FEWEST_IN_A_POOL = 5
+_COARSE = 3  # times fewer tank steps than auto takes
 
 
 def assess(scenario: Scenario, first_place: int = 0) -> Assessment:
@@ -133,7 +134,7 @@ def _small_pool(seasons: Seasons, smallest: int) -> Iterator[str]:
 
 def _coarse_tank(scenario: Scenario) -> Iterator[str]:
     typed, plant = scenario.grid.tank_steps, scenario.plant
-    if typed != "auto" and plant.tank_mwh and 4 * typed <= auto_tank_steps(plant):
+    if typed != "auto" and plant.tank_mwh and _COARSE * typed <= auto_tank_steps(plant):
         yield (
             f"grid.tank_steps={typed} is coarse for this tank, so the expected profit is likely too low. "
             f"grid.tank_steps=auto takes {auto_tank_steps(plant)}."

@@ -120,9 +120,9 @@ class Plant:
             values.insert(0, [rows[0], rows[-1]])
         return np.array(values)
 
-    def follow(self, prices, powers, tonight, sale, stock, on):
+    def follow(self, prices, powers, values, tonight, sale, stock, on):
         """The moves, the day's cash, and the stock that it ends with."""
-        values, made = self.values(prices, powers, tonight, sale), []
+        made = []
         for price, own, after in zip(prices, powers, values[1:], strict=True):
             moves = self.moves(price, own, stock, on)
             best = max(self.worth(move, after) for move in moves)

@@ -43,7 +43,7 @@ def test_a_known_day_has_the_values_and_moves_of_the_plain_twin(scenario, seed):
     np.testing.assert_array_equal(days.back(0, tonight, sale), days.values(0, tonight, sale)[0])
 
     start = scenario.plant.initial_stock_mwh, bool(seed % 2)
-    moves, cash, stock = twin.follow(price, production, both, sale, *start)
+    moves, cash, stock = twin.follow(price, production, values, both, sale, *start)
     ledger = days.forward(0, tonight, sale, *start)
     net = ledger["sold"] + ledger["delivered"] - ledger["bought"]
     found = np.transpose([ledger["electrolyser"], ledger["fuel_cell"], net])

@@ -65,6 +65,15 @@ def test_a_record_that_is_one_smooth_trend_still_has_even_chances(tmp_path):
     np.testing.assert_allclose(chances[:, :94].sum(axis=0), 1, rtol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore::ghp.GhpWarning")
+def test_years_far_apart_have_the_chances_of_the_plain_twin(tmp_path):
+    dates = days("2020-01-01", "2020-01-25").union(days("2022-01-01", "2022-01-25"))
+    file = write_record(tmp_path / "r.csv", dates, 24, lambda date: 90 * (date.year - 2019))
+    scenario = hourly(file, "record.season_days=45")
+    found = ghp.solve(scenario).induction.chain.chances(0, 1)[:, :50]
+    np.testing.assert_allclose(found, plain.Weather(scenario, record_of(scenario)).chances(0, 1), rtol=1e-8)
+
+
 def test_cases_share_a_chain_unless_their_days_rank_otherwise():
     same = [(), ("turbine.count=2", "plant.tank_mwh=30"), ("record.swing=1.5",)]
     first, *others = (ghp.solve(hourly(*keys)).induction.chain for keys in same)

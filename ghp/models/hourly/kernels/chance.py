@@ -25,7 +25,7 @@ from ghp.models.compiled.vectors import (
 )
 
 _SETTLED = 1e-12
-_PLAIN_ROUNDS, _MOST_ROUNDS = 6, 150
+_PLAIN_ROUNDS, _MOST_ROUNDS = 6, 60
 
 
 @kernel
@@ -74,6 +74,23 @@ def _column_totals(likeness: Floats, at: int, row_scales: Floats, lanes: Vector)
 @step
 def _beyond(old: float, new: float, overshoot: float) -> float:
     return new + overshoot * max(min(new - old, new / 4), -new / 4)
+
+
+@kernel
+def solve_in_place(matrix: Floats, vector: Floats) -> None:
+    """Gauss's elimination, without pivots, which a positive definite matrix does not need."""
+    size, width = matrix.shape
+    for pivot in range(size):
+        for row in range(pivot + 1, size):
+            factor = matrix[row, pivot] / matrix[pivot, pivot]
+            vector[row] -= factor * vector[pivot]
+            for at in range(pivot - pivot % WIDTH, width, WIDTH):
+                part = load(matrix, pivot * width + at, ramp()) * factor
+                store(matrix, row * width + at, load(matrix, row * width + at, ramp()) - part)
+    for row in range(size - 1, -1, -1):
+        vector[row] /= matrix[row, row]
+        for above in range(row):
+            vector[above] -= matrix[above, row] * vector[row]
 
 
 @kernel

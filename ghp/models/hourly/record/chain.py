@@ -13,7 +13,7 @@ import numpy as np
 from ghp.errors import InputError
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.padding import WIDTH, aligned, round_up
-from ghp.models.hourly.kernels.chance import balance, expect, normalise
+from ghp.models.hourly.kernels.chance import balance, expect, normalise, solve_in_place
 from ghp.models.hourly.layout import CHAIN_BYTES, CHAINS_KEPT
 from ghp.models.hourly.record.seasons import PLACES, Seasons
 from ghp.units import HOURS_PER_DAY
@@ -120,21 +120,28 @@ def shared_chain(seasons: Seasons, scores: bytes, first_of_pairs: bytes) -> Chai
 
 def _balanced(likeness: Floats, columns: int) -> Floats:
     """The scales that make all columns equally likely."""
-    (rows, width), row_scales = likeness.shape, np.ones(len(likeness))
-    scales, inflow = np.ones(width), np.empty(width)
+    row_scales, (scales, inflow) = np.ones(len(likeness)), np.ones((2, likeness.shape[1]))
     for _ in range(_MOST_NEWTON_STEPS):
         if balance(likeness, columns, row_scales, scales, inflow):
             return scales
         # Where a pool falls into groups that hardly ever follow each other, Sinkhorn's steps are too short.
-        chances = (likeness * scales)[:, :columns]
-        chances /= chances.sum(axis=1, keepdims=True)
-        curvature = np.diag(chances.sum(axis=0) + 1e-12) - chances.T @ chances
-        stride = np.linalg.solve(curvature + 1 / columns, rows / columns - chances.sum(axis=0))
-        scales[:columns] *= np.exp(stride / max(1, np.ptp(stride) / _LONGEST_NEWTON_STEP))
+        scales[:columns] *= np.exp(_newton_step(likeness.copy(), columns, scales))
     raise InputError(
         "each day of the record all but fixes the next, so their chances do not settle. "
         "Try fewer record.years, or another record.season_days."
     )
+
+
+def _newton_step(chances: Floats, columns: int, scales: Floats) -> Floats:
+    """For the logarithms of the scales."""
+    normalise(chances, scales)
+    inflow, overlap = chances.sum(axis=0)[:columns], np.empty((columns, len(scales)))
+    expect(chances.T[:columns].copy(), chances[None], overlap[None])
+    # The constant pins the scales' common factor, which has no effect.
+    curvature, step = 1 / columns - overlap, len(chances) / columns - inflow
+    curvature[range(columns), range(columns)] += inflow + 1e-12
+    solve_in_place(curvature, step)
+    return np.asarray(step / max(1, np.ptp(step) / _LONGEST_NEWTON_STEP))
 
 
 def _features(price: Floats, production: Floats) -> Floats:
