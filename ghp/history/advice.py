@@ -13,7 +13,14 @@ import numpy as np
 
 from ghp.errors import InputError, warn
 from ghp.files.choices import day_of
-from ghp.history.arguments import check_solar, number, scenario_of, sells_on_market, warn_above_rating
+from ghp.history.arguments import (
+    check_solar,
+    number,
+    scenario_of,
+    sells_on_market,
+    warn_above_rating,
+    without_hydrogen_prices,
+)
 from ghp.models.arrays import Floats
 from ghp.models.plant_checks import check_hydrogen_price
 from ghp.models.real_days.advice import Advice, Morning, ScheduleAdvice
@@ -57,7 +64,7 @@ def advise(
     date, price, production_mwh: the day, its mean price in EUR/MWh and its production.
     ahead: in their place, the day by the hour or finer, which `model=hourly` needs: a file, or a DataFrame
         indexed by time with `price` (EUR/MWh), `production` and perhaps `solar` (MW). `date` picks a day.
-    hydrogen_price: today's, in EUR/MWh, for market sales.
+    hydrogen_price: today's, in EUR/MWh, for market sales. For `model=hourly` the default is `hydrogen.mean`.
     stock_mwh, owed_mwh: this morning's hydrogen, and what is still owed in this PPA window.
     running: whether the electrolyser ran in the hour before, which saves a start.
     ppa_start, sales_start: the first day of a PPA window and of a sale cycle. Default: 1 January.
@@ -68,6 +75,9 @@ def advise(
     plan, fit = scenario_of(scenario, config_dir, _UNUSED)
     if not isinstance(running, bool | np.bool_ | int) or running not in (0, 1):
         raise InputError(f"running is {running!r}, but must be True or False.")
+    if hydrogen_price is None:
+        options = "--hydrogen-price (in Python, hydrogen_price=)"
+        plan = without_hydrogen_prices(plan, "today's hydrogen price", options)
     hydrogen, times = np.array([_hydrogen_price(plan, hydrogen_price)]), None
     notes: tuple[str, ...] = ()
     if ahead is None:
@@ -145,11 +155,6 @@ def _day_by_the_hour(
 def _hydrogen_price(scenario: Scenario, stated: object) -> float:
     if not sells_on_market(scenario, stated):
         return math.nan
-    if stated is None and scenario.hydrogen.volatility:
-        raise InputError(
-            f"hydrogen.sales={scenario.hydrogen.sales} needs today's hydrogen price. Give --hydrogen-price "
-            "(in Python, hydrogen_price=), or a setting without market sales, such as setting=D_H2."
-        )
     if stated is None:
         return scenario.hydrogen.mean
     price = number(stated, "the hydrogen price", "EUR/MWh")

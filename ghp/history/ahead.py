@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -53,13 +53,8 @@ def day_ahead(ahead: object, date: datetime.date | None, record_clock: str | Non
     instants = {name: clocks.instants_of(pd.DatetimeIndex(each.index), own) for name, each in columns.items()}
     first, last = instants["price"].min(), instants["price"].max()
 
-    # Days are those of a clock on which the table begins at midnight, and if possible ends at it.
-    zones = [
-        zone
-        for zone in map(clocks.zone_of, _clocks_of_days(own, record_clock))
-        if not first.tz_convert(zone).hour
-    ]
-    zone = max(zones, key=lambda zone: last.tz_convert(zone).hour == 23, default=clocks.zone_of(own))
+    has_clock = bool(found.clock) and found.origin != "assumed"
+    zone = _zone_of_days(first, last, own, record_clock) if has_clock else clocks.zone_of(own)
     days = pd.date_range(first.tz_convert(zone).date(), last.tz_convert(zone).date()).date
     if date is not None and date not in days:
         raise InputError(f"the date is {date}, but {source} runs from {days[0]} to {days[-1]}.")
@@ -82,7 +77,7 @@ def day_ahead(ahead: object, date: datetime.date | None, record_clock: str | Non
         )
     return DayAhead(
         date,
-        times.tz_localize(None) if found.origin == "assumed" or not found.clock else times,
+        times if has_clock else times.tz_localize(None),
         values,
         tuple(notes),
     )
@@ -106,14 +101,24 @@ def _columns(table: pd.DataFrame) -> dict[str, pd.Series]:
     return {name: checked(series, f"the {name} in ahead") for name, series in columns.items()}
 
 
-def _clocks_of_days(own: str, record_clock: str | None) -> Iterator[str]:
-    """The table's clock, the record's, and that with summer time. A table in UTC may be of any place."""
-    yield own
+def _zone_of_days(
+    first: pd.Timestamp, last: pd.Timestamp, own: str, record_clock: str | None
+) -> datetime.tzinfo:
+    """A clock on which the table begins at midnight, and if possible ends at it.
+
+    That is its own, the record's, or the record's with summer time. Whole days in UTC may be of any place.
+    """
+
+    def ends_at_midnight(zone: datetime.tzinfo) -> bool:
+        return last.tz_convert(zone).hour == 23
+
+    zones = [clocks.zone_of(own)]
     if record_clock:
-        yield record_clock
-        yield next(iter(clocks.summer_clocks(record_clock)))
+        zones += map(clocks.zone_of, (record_clock, next(iter(clocks.summer_clocks(record_clock)))))
     elif own == "UTC":
-        yield from ("UTC+1", *clocks.summer_clocks())
+        zones += filter(ends_at_midnight, map(clocks.zone_of, ("UTC+1", *clocks.summer_clocks())))
+    beginning = (zone for zone in zones if not first.tz_convert(zone).hour)
+    return max(beginning, key=ends_at_midnight, default=zones[0])
 
 
 def _means(
@@ -139,6 +144,6 @@ def _means(
         raise InputError(
             f"{lack} for {', '.join(gaps[:3])}{', ...' * (len(gaps) > 3)}: "
             f"{is_missing.sum() * part / HOUR:g} of the day's {len(times) * step / HOUR:g} hours are "
-            "missing. Give every hour from midnight to midnight."
+            "missing. Give every hour from midnight to midnight, or another day with --date."
         )
     return np.asarray(rows["value"].to_numpy()[at].reshape(len(times), -1).mean(axis=1))

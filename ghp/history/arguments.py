@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from ghp.errors import InputError, warn
 from ghp.models.real_days.replay import RealDays
+from ghp.models.solving import model_of
 from ghp.scenario.compose import ConfigDir, load_scenario, site_provenance
-from ghp.scenario.schema import Scenario
-from ghp.units import HOURS_PER_DAY
+from ghp.scenario.schema import Scenario, with_values
+from ghp.units import HOURS_PER_DAY, KG_PER_MWH
 
 if TYPE_CHECKING:
     from ghp.calibration.site import Site
@@ -72,6 +73,27 @@ def sells_on_market(scenario: Scenario, hydrogen_price: object) -> bool:
     if not (on_market := scenario.hydrogen.on_market) and hydrogen_price is not None:
         warn(f"the hydrogen price has no effect, since hydrogen.sales is {scenario.hydrogen.sales}.")
     return on_market
+
+
+def at_constant_hydrogen_price(scenario: Scenario, price: float) -> Scenario:
+    return with_values(scenario, {"hydrogen.mean": price, "hydrogen.volatility": 0})
+
+
+def without_hydrogen_prices(scenario: Scenario, lacking: str, options: str) -> Scenario:
+    """The scenario to follow where no hydrogen price is given, which is then `hydrogen.mean`.
+
+    Hours of power prices say much without it. One decision for a whole day turns on it, and is refused.
+    """
+    hydrogen = scenario.hydrogen
+    if not (hydrogen.on_market and hydrogen.volatility):
+        return scenario
+    need = f"hydrogen.sales={hydrogen.sales} needs {lacking}"
+    remedy = f"Give {options}, or a setting without market sales, such as setting=D_H2."
+    if model_of(scenario).steps_per_day(scenario) == 1:
+        raise InputError(f"{need}. {remedy}")
+    mean = f"{hydrogen.mean:.2f} EUR/MWh ({hydrogen.mean / KG_PER_MWH:.2f} EUR/kg)"
+    warn(f"{need}, so hydrogen.mean is taken as a constant price: {mean}. {remedy}")
+    return at_constant_hydrogen_price(scenario, hydrogen.mean)
 
 
 def check_solar(scenario: Scenario, option: str, *, is_given: bool, is_needed: bool) -> None:

@@ -10,7 +10,15 @@ from ghp.calibration.farm_output import wind_production
 from ghp.calibration.site import Site
 from ghp.errors import InputError, warn
 from ghp.files.choices import day_of
-from ghp.history.arguments import check_solar, number, scenario_of, sells_on_market, warn_above_rating
+from ghp.history.arguments import (
+    at_constant_hydrogen_price,
+    check_solar,
+    number,
+    scenario_of,
+    sells_on_market,
+    warn_above_rating,
+    without_hydrogen_prices,
+)
 from ghp.history.period import period_of, sample_of
 from ghp.history.scores import Contest, score
 from ghp.models.real_days.replay import RealDays, Replay
@@ -49,6 +57,7 @@ def backtest(
     wind: m/s at `wind.height_m`. Or give `production`, the farm's output in MW (a day's MWh / 24).
     solar: the output of the park of `solar.mw`, in MW.
     hydrogen_prices: EUR/MWh, for market sales. A number is a constant, which the policy knows to be one.
+        For `model=hourly` the default is `hydrogen.mean`.
     start, end: a year, month or day, both included. The default is the days that all series share.
     fill_gaps: the most days in a row that may repeat the last known day.
 
@@ -126,11 +135,6 @@ def _settle_hydrogen(
         return scenario, prices
     if prices is not None:
         constant = number(prices, "the hydrogen price", "EUR/MWh")
-        return with_values(scenario, {"hydrogen.mean": constant, "hydrogen.volatility": 0}), constant
-    if scenario.hydrogen.volatility:
-        raise InputError(
-            f"hydrogen.sales={scenario.hydrogen.sales} needs hydrogen prices. Give --hydrogen-prices FILE "
-            "or a constant --hydrogen-price (in Python, hydrogen_prices=), or a setting without them, such "
-            "as setting=D_H2."
-        )
-    return scenario, scenario.hydrogen.mean
+        return at_constant_hydrogen_price(scenario, constant), constant
+    options = "--hydrogen-prices FILE or a constant --hydrogen-price (in Python, hydrogen_prices=)"
+    return without_hydrogen_prices(scenario, "hydrogen prices", options), scenario.hydrogen.mean

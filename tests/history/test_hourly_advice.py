@@ -138,6 +138,14 @@ def test_a_local_day_is_the_same_however_its_file_is_saved(tmp_path, date, lengt
     assert day.values["production"] == pytest.approx(np.arange(length) // 8 * 1.25)
 
 
+@pytest.mark.parametrize(("zone", "hours"), [(None, 24), (None, 36), ("UTC", 36)])
+def test_hours_from_noon_are_not_taken_for_a_day_on_the_other_side_of_the_world(zone, hours):
+    times = pd.date_range("2025-06-15 12:00", periods=hours, freq="h", tz=zone)
+    table = pd.DataFrame({"price": 50.0, "production": 1.0}, index=times)
+    with pytest.raises(ghp.InputError, match="no price for 2025-06-15 00:00 to 12:00"):
+        day_ahead(table, None, None, 3600)
+
+
 @pytest.mark.parametrize(("date", "length", "slot_hours"), [("2025-03-30", 23, 4), ("2025-10-26", 25, 1)])
 def test_a_steady_customer_draws_through_each_hour_of_a_day_on_which_the_clocks_change(
     date, length, slot_hours

@@ -227,12 +227,24 @@ SERIES = {"prices": record().price["2032-05"], "production": record().capacity_f
             "park's output is not given",
         ),
         ([], {"start": "2032-06-05"}, "must be from 2032-05-01 to 2032-05-31"),
-        (["hydrogen.sales=market"], {}, "needs hydrogen prices"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(changes, series, message):
     with pytest.raises(ghp.InputError, match=message):
         ghp.backtest(plant("two weeks", *changes), **SERIES | series)
+
+
+def test_without_hydrogen_prices_the_mean_is_taken_as_a_constant_with_a_warning():
+    moving = plant("two weeks", "hydrogen.sales=market", "hydrogen.mean=120", "hydrogen.volatility=9")
+    series, said = hours(moving, "2032-05-02", "2032-05-04"), r"constant price: 120.00 EUR/MWh \(4.00 EUR/kg"
+    with pytest.warns(ghp.GhpWarning, match=said):
+        result = ghp.backtest(moving, **series)
+    xr.testing.assert_equal(result, ghp.backtest(moving, **series, hydrogen_prices=120))
+    with pytest.warns(ghp.GhpWarning, match=said):
+        advice = ghp.advise(
+            moving, ahead=ahead(series, "2032-05-02"), stock_mwh=0, sales_start="2032-05-02", end="2032-05-04"
+        )
+    assert advice.profit_eur == pytest.approx(result.profit.sel(strategy="policy", time="2032-05-02").sum())
 
 
 def test_a_record_of_one_season_serves_a_backtest_and_advice_in_that_season(tmp_path):
