@@ -13,11 +13,14 @@ import ghp
 from ghp.cli import main
 from ghp.models.daily.lattice.steps import count_steps, rounding_losses
 from ghp.report import plot_contract_risk, plot_drivers, plot_investment, plot_sizing
+from ghp.report.axes import tidy
 from ghp.report.investor.contracts import efficient, efficient_table
+from ghp.report.investor.sections import study_sections
 from ghp.report.investor.sizing import sizing_verdicts
 from ghp.store.axes import all_rows, values_of
 from ghp.sweep.plan.definition import define_sweep
 from tests.analysis.steady import BASELINE, FARM, GAIN, STORAGE_COST, sweep, yearly_cost
+from tests.report import looking
 
 BEST = f"electrolyser 2 MW, tank 30 MWh, with a net profit of {2 * (GAIN - STORAGE_COST):,.0f} EUR a year."
 
@@ -44,6 +47,15 @@ def test_the_best_size_is_named_and_framed(sizes):
     assert verdict(sizes) == f"The best size is {BEST}"
     (frame,) = plot_sizing(ghp.invest(sizes, FARM)).axes[0].patches
     assert frame.get_center().tolist() == [2, 2]
+
+
+def test_where_every_size_pays_the_map_runs_from_pale_to_dark_blue(sizes):
+    with pytest.warns(ghp.GhpWarning, match="costs.grant"):
+        paying = ghp.invest(sizes, FARM, "costs.grant=1e9").isel(plant_electrolyser_mw=slice(1, None))
+    (cells,) = plot_sizing(paying).axes[0].collections
+    red, _, blue, _ = cells.to_rgba(cells.get_array()).reshape(-1, 4).T
+    assert (blue >= red).all()
+    assert np.ptp(red) > 0.9
 
 
 def test_a_storage_that_pays_does_not_hide_a_plant_that_does_not(sizes):
@@ -168,6 +180,11 @@ def test_the_command_and_the_figure_rank_the_drivers(tmp_path, capsys):
         label.get_text() for label in plot_drivers(ghp.sobol_indices(results)).axes[0].get_yticklabels()
     ]
     assert labels == ["Mean hydrogen price\n100 to 200 EUR/MWh", "Mean electricity price\n39 to 41 EUR/MWh"]
+    with pytest.warns(ghp.GhpWarning):
+        sections = study_sections(tidy(ghp.invest(results)))
+    profit, net = (looking.words(section.charts[0].figure) for section in sections)
+    assert re.search(r"Prices: power 39\.\d+ to 40\.\d+ EUR/MWh", profit)
+    assert "Costs: electrolyser 1,886 EUR/kW" in net
     assert main(["invest", str(tmp_path / "results.zarr")]) == 0
     ranking = r"Drivers of .*\n(?:.*\n)+?Mean hydrogen price +100 to 200 .*\nMean electricity price"
     assert len(re.findall(ranking, capsys.readouterr().out)) == 2

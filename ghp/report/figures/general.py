@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -137,11 +136,10 @@ def lines_side_by_side(results: xr.Dataset, along: Axis, variables: Sequence[str
 def _heatmaps(results: xr.Dataset, data: xr.DataArray, drawn: list[Axis], facets: list[Axis]) -> Figure:
     x, y = drawn
     figure = facet_figure(facets)
-    norm = marks.colour_range(float(data.min()), float(data.max()))
+    colours = marks.colour_range(float(data.min()), float(data.max()))
     inches = (style.WIDTH - 2.3) / facet_grid(facets)[1] - 0.2
     for panel, cases in facet_panels(figure, results, facets, x.title, y.title):
-        marks.draw_map(panel, shown(cases, str(data.name)), x, y, norm, inches)
-    colours = ScalarMappable(norm, style.COLOUR_MAP)
+        marks.draw_map(panel, shown(cases, str(data.name)), x, y, colours, inches)
     marks.add_colour_bar(figure, figure.axes, colours, style.title_of(data.attrs, data.name))
     return marks.finish(figure, results, "Hatched cells have no value." if data.isnull().any() else "")
 

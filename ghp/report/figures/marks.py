@@ -13,6 +13,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
+from numpy.typing import ArrayLike
 
 from ghp.models.arrays import Floats
 from ghp.report.assumed import prices_and_costs
@@ -209,36 +210,40 @@ def scale_x(panel: Axes, along: Axis) -> None:
         panel.set_xlim(low - 0.04 * (high - low), high + 0.04 * (high - low))
 
 
-def draw_map(panel: Axes, data: xr.DataArray, x: Axis, y: Axis, norm: Normalize, inches: float) -> None:
+def draw_map(
+    panel: Axes, data: xr.DataArray, x: Axis, y: Axis, colours: ScalarMappable, inches: float
+) -> None:
     """A cell for each case, all of one size. The hatched background shows where one is missing."""
     values = data.transpose(y.dim, x.dim).values
     panel.grid(visible=False)
     panel.patch.set(hatch="////", edgecolor="#bbbbbb")
     cells = np.arange(x.size + 1) - 0.5, np.arange(y.size + 1) - 0.5
-    panel.pcolormesh(*cells, values, cmap=style.COLOUR_MAP, norm=norm, rasterized=values.size > 400)
+    panel.pcolormesh(*cells, values, cmap=colours.cmap, norm=colours.norm, rasterized=values.size > 400)
     fitting = max(int(inches / ((max(map(len, x.labels)) + 2) * _CHARACTER_INCHES)), 2)
     for panel_axis, axis, most in ((panel.xaxis, x, fitting), (panel.yaxis, y, 10)):
         every = math.ceil(axis.size / most)
         panel_axis.set_ticks(range(0, axis.size, every), axis.labels[::every])
 
-    decimals = style.decimals_for(np.array([norm.vmin, norm.vmax]))
+    decimals = style.decimals_for(np.array(colours.get_clim()))
     known = np.argwhere(np.isfinite(values))
     if y.size <= 10 and x.size <= 12:
         texts = [style.number(values[row, column], decimals) for row, column in known]
         if (max(map(len, texts), default=0) + 1) * _CHARACTER_INCHES * x.size <= inches:
             for (row, column), text in zip(known, texts, strict=True):
-                write_in_cell(panel, column, row, text, norm(values[row, column]))
+                write_in_cell(panel, column, row, text, colours.to_rgba(values[row, column]))
 
 
-def write_in_cell(panel: Axes, x: float, y: float, text: str, brightness: float) -> None:
-    ink = "white" if brightness < 0.55 else "black"
+def write_in_cell(panel: Axes, x: float, y: float, text: str, colour: ArrayLike) -> None:
+    brightness = np.dot(colour, (0.299, 0.587, 0.114, 0))
+    ink = "white" if brightness < 0.5 else "black"
     panel.text(x, y, text, ha="center", va="center", fontsize=SMALL - 0.5, color=ink)
 
 
-def colour_range(low: float, high: float) -> Normalize:
+def colour_range(low: float, high: float, name: str = style.COLOUR_MAP) -> ScalarMappable:
     """Rounding noise between equal values must not fill the colour scale."""
     least_span = max(abs(high), 1) * 1e-4
-    return Normalize(low, high) if high - low > least_span else Normalize(low - least_span, high + least_span)
+    margin = least_span * (high - low <= least_span)
+    return ScalarMappable(Normalize(low - margin, high + margin), name)
 
 
 def add_colour_bar(figure: Figure, panels: Sequence[Axes], colours: ScalarMappable, title: str) -> None:

@@ -7,7 +7,6 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from ghp.models.arrays import Floats
@@ -78,27 +77,27 @@ def plot_stock_value(results: xr.Dataset) -> Figure:
     results, cases, note = _cases_with(results, "stock_value", _MOST_MAPS)
     values = [shown(case, "stock_value").transpose("tank_tenth", "month") for _, case in cases]
     low, high = min(float(one.min()) for one in values), max(float(one.max()) for one in values)
-    norm = marks.colour_range(low, high)
+    colours = marks.colour_range(low, high)
     columns = min(len(cases), 2)
     figure = style.new_figure(4.4 if len(cases) == 1 else 2.6 * -(-len(cases) // columns) + 1)
     panels = style.new_panels(figure, len(cases), columns, sharey=True)
     for place, (panel, (label, _), value) in enumerate(zip(panels, cases, values, strict=True)):
-        _draw_months(panel, value.dropna("month", how="all"), norm, written=len(cases) == 1)
+        _draw_months(panel, value.dropna("month", how="all"), colours, written=len(cases) == 1)
         marks.set_title(panel, label and f"{case_labels(results)[0]}: {label}")
         marks.name_axis(panel.yaxis, "" if place % columns else "Stock (% of the tank)")
     title = f"Value of stored hydrogen ({values[0].attrs['units']})"
-    marks.add_colour_bar(figure, panels, ScalarMappable(norm, style.COLOUR_MAP), title)
+    marks.add_colour_bar(figure, panels, colours, title)
     stops = any(scenario.horizon.end == "stop" for scenario in some_scenarios(results))
     return marks.finish(
         figure, results, "Stock that is left when the horizon ends is worthless." * stops, note
     )
 
 
-def _draw_months(panel: Axes, value: xr.DataArray, norm: Normalize, written: bool) -> None:
+def _draw_months(panel: Axes, value: xr.DataArray, colours: ScalarMappable, written: bool) -> None:
     tenths, months = value.shape
     levels: Floats = np.linspace(0, 100, tenths + 1)
     panel.pcolormesh(
-        np.arange(months + 1) - 0.5, levels, value, cmap=style.COLOUR_MAP, norm=norm, edgecolors="face"
+        np.arange(months + 1) - 0.5, levels, value, cmap=colours.cmap, norm=colours.norm, edgecolors="face"
     )
     panel.grid(visible=False)
     names = [
@@ -108,7 +107,7 @@ def _draw_months(panel: Axes, value: xr.DataArray, norm: Normalize, written: boo
     decimals = style.decimals_for(value.values)
     for row, column in np.argwhere(np.isfinite(value.values)) if written else ():
         cell, middle = value.values[row, column], levels[row : row + 2].mean()
-        marks.write_in_cell(panel, column, middle, style.number(cell, decimals), norm(cell))
+        marks.write_in_cell(panel, column, middle, style.number(cell, decimals), colours.to_rgba(cell))
 
 
 def plot_electrolyser_load(results: xr.Dataset) -> Figure:

@@ -12,6 +12,7 @@ from ghp.analysis.investment.appraisal import appraise, without_costs
 from ghp.analysis.investment.cost_choices import load_costs
 from ghp.analysis.sensitivity import is_saltelli, sobol_indices
 from ghp.errors import InputError
+from ghp.report.assumed import prices_and_costs
 from ghp.report.axes import axis_for
 from ghp.report.investor.contracts import contract_axes, efficient_table, plot_contract_risk
 from ghp.report.investor.drivers import drivers_table, plot_drivers
@@ -129,6 +130,7 @@ def _contracts(results: xr.Dataset) -> Section:
 
 def _drivers(results: xr.Dataset, variable: str) -> Section:
     indices = sobol_indices(results, variable)
+    indices.attrs["notes"] += f" {prices_and_costs(results)}"
     caption = (
         "The first-order index is the share of the variance that a key causes alone. The total index adds "
         "what it causes together with others. Both hold for these ranges only."

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize, TwoSlopeNorm
+from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -21,7 +20,6 @@ from ghp.scenario.twins import TWIN_OF
 from ghp.store.cases import DONE
 
 _NET = "storage_net_profit"
-_COLOURS = "RdBu"
 SIZE_KEYS = [name for key in USABLE for name in (key, TWIN_OF.get(key)) if name]
 
 
@@ -45,15 +43,12 @@ def plot_sizing(investment: xr.Dataset) -> Figure:
     columns = min(count, 2)
     figure = style.new_figure(math.ceil(count / columns) * (2.9 + 0.2 * len(others)) + 1.2)
     panels = iter(enumerate(style.new_panels(figure, count, columns)))
-    # Gains have a scale of their own, or losses at absurd sizes would bleach the cells near the best.
-    net = finished(investment, _NET) / 1000
-    loss, gain = max(-float(net.min()), 0), max(float(net.max()), 0)
-    norm = TwoSlopeNorm(0, -(loss or gain or 0.01), gain or loss or 0.01)
+    colours = _colours(finished(investment, _NET) / 1000)
     for names, cases in slices(investment, others):
         best = _best_places(cases)
         for place, (size_names, part) in enumerate(slices(cases, third)):
             index, panel = next(panels)
-            _draw_cells(panel, finished(part, _NET) / 1000, x, y, norm, 8.6 / columns)
+            marks.draw_map(panel, finished(part, _NET) / 1000, x, y, colours, 8.6 / columns)
             if best and all(best[axis.dim] == place for axis in third):
                 corner = best[x.dim] - 0.5, best[y.dim] - 0.5
                 panel.add_patch(Rectangle(corner, 1, 1, fill=False, linewidth=2.5, clip_on=False, zorder=5))
@@ -61,12 +56,12 @@ def plot_sizing(investment: xr.Dataset) -> Figure:
             marks.name_axis(panel.xaxis, x.title if index + columns >= count else "")
             marks.name_axis(panel.yaxis, "" if index % columns else y.title)
     title = "Storage's net profit (1,000 EUR/year)"
-    marks.add_colour_bar(figure, figure.axes, ScalarMappable(norm, _COLOURS), title)
-    ends = [float(f"{0.9 * end:.1g}") for end in (-loss, gain)]
-    figure.axes[-1].set_yticks(
-        sorted({tick for end in ends for tick in (0, end / 2, end) if -loss <= tick <= gain})
-    )
-    figure.axes[-1].minorticks_off()
+    marks.add_colour_bar(figure, figure.axes, colours, title)
+    if isinstance(colours.norm, TwoSlopeNorm):
+        low, high = colours.get_clim()
+        ticks = {part * float(f"{0.9 * end:.1g}") for end in (low, high) for part in (0, 0.5, 1)}
+        figure.axes[-1].set_yticks(sorted(tick for tick in ticks if low <= tick <= high))
+        figure.axes[-1].minorticks_off()
     answer = () if others else _verdict(investment, sizes)
     return marks.finish(
         figure, investment, "Blue pays, and a frame marks the best size if any does.", *answer
@@ -143,10 +138,9 @@ def rounding_doubt(cases: xr.Dataset) -> Iterator[str]:
         yield "Rounding on the lattice could change this answer. Raise grid.tank_steps_per_unit."
 
 
-def _draw_cells(panel: Axes, net: xr.DataArray, x: Axis, y: Axis, norm: Normalize, inches: float) -> None:
-    marks.draw_map(panel, net, x, y, norm, inches)
-    panel.collections[0].set_cmap(_COLOURS)
-    values = net.transpose(y.dim, x.dim).values
-    for text in panel.texts:
-        column, row = text.get_position()
-        text.set_color("white" if abs(norm(values[int(row), int(column)]) - 0.5) > 0.3 else "black")
+def _colours(net: xr.DataArray) -> ScalarMappable:
+    """Gains are blue and losses red, each on its own scale: vast losses must not bleach the best cells."""
+    low, high = float(net.min().fillna(0)), float(net.max().fillna(0))
+    if low < 0 < high:
+        return ScalarMappable(TwoSlopeNorm(0, low, high), "RdBu")
+    return marks.colour_range(low, high, "Blues" if high > 0 else "Reds_r")

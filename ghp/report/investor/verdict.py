@@ -252,7 +252,7 @@ def _remarks(choice: Choice, figures: dict[str, float]) -> Iterator[str]:
     )
     if pays and 0 < (salvage := figures["salvage_now"]) > choice.npv[choice.middle]:
         yield f"It pays only through its salvage value, which adds {money(salvage)} to the NPV."
-    if not choice.years and cases.scenarios[0].record.digest:
+    if not choice.years and cases.scenarios[0].record.digest and cases.results["bad_year_profit"].notnull():
         yield "A real bad year can be worse than the simulated one in ten: sweep record.years to see each."
 
 
