@@ -48,6 +48,15 @@ def test_a_row_of_totals_is_no_case():
         assert rows_of("case,ppa.price\na,1\nb,2\nTotal,3\n```\n") == [{"ppa.price": 1}, {"ppa.price": 2}]
 
 
+def test_a_heading_may_give_the_keys_unit_and_an_option_may_be_in_any_case():
+    assert rows_of("Setting,ppa.price (EUR/MWh),plant_tank_mwh [MWh]\nd(h2),30,9\nb7,40,9\n") == [
+        {"setting": "D_H2", "ppa.price": 30, "plant.tank_mwh": 9},
+        {"setting": "B7", "ppa.price": 40, "plant.tank_mwh": 9},
+    ]
+    with pytest.raises(InputError, match="unknown key"):
+        rows_of("ppa.price (EUR/kWh)\n0.03\n")
+
+
 def test_one_column_of_decimal_commas_is_not_split():
     assert rows_of("ppa.price\n30,5\n31\n") == [{"ppa.price": 30.5}, {"ppa.price": 31}]
 

@@ -10,7 +10,7 @@ from ghp.files.tables.keyed import load_keyed_table
 from ghp.files.tables.numbers import Numeral, numeral, proven_marks
 from ghp.files.tables.table import clean
 from ghp.scenario.config_files import ConfigFolders
-from ghp.scenario.labels import PAPER_SETTINGS, paper_spelling
+from ghp.scenario.labels import paper_spelling
 from ghp.scenario.overrides import check_key, parse_overrides, scenario_key
 from ghp.scenario.schema import KEYS
 from ghp.store.axes import CASE, Axis, Row, check_count, dim_of
@@ -20,7 +20,12 @@ _NOTE_COLUMN = re.compile(r"(note|comment|remark|description)s?")
 _NOTE = "note"
 _TOTALS = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 _BY_DIM = {dim_of(key): key for key in KEYS}
-_BY_SPELLING = {paper_spelling(label): label for label in PAPER_SETTINGS}
+_BY_DIM |= {
+    f"{name}_{brackets.format(KEYS[key].unit)}".lower(): key
+    for dim, key in _BY_DIM.items()
+    for name in (dim, key)
+    for brackets in ("({})", "[{}]")
+}
 
 
 def read_cases(path: str, folders: ConfigFolders) -> tuple[Axis, list[int]]:
@@ -73,7 +78,7 @@ def read_cases(path: str, folders: ConfigFolders) -> tuple[Axis, list[int]]:
 
 
 def _key(cell: str, folders: ConfigFolders) -> str:
-    """Also takes a key in capitals, or with underscores for dots as `ghp show --csv` writes it."""
+    """Also takes a key in capitals, with its own unit, or with underscores as `ghp show --csv` writes it."""
     name = "_".join(cell.lower().split())
     if folders.options(cell):
         return cell
@@ -131,8 +136,9 @@ def _number(key: str, cell: str, number: Numeral, marks: set[str]) -> float:
 
 
 def _value(key: str, cell: str, marks: set[str], separator: str, folders: ConfigFolders) -> Any:
-    if folders.options(key):
-        return _BY_SPELLING.get(cell, cell) if key == "setting" else cell
+    if options := folders.options(key):
+        alike = [name for name in options if cell.lower() in (name.lower(), paper_spelling(name).lower())]
+        return alike[0] if len(alike) == 1 else cell
     if number := _numeral(cell):
         is_plain_csv = separator == "," and "," not in cell and "," not in marks
         return _number(key, cell, number, {"."} if is_plain_csv else marks)
