@@ -56,7 +56,8 @@ def _hydrogen_units(scenario: Scenario) -> Iterator[str]:
 
 def _electricity_units(scenario: Scenario) -> Iterator[str]:
     ppa = scenario.ppa
-    names = ["electricity.buy_premium", "record.mean_price" if scenario.record.digest else "electricity.mean"]
+    names = ["electricity.buy_premium", "rfnbo.cheap_price"]
+    names += ["record.mean_price" if scenario.record.digest else "electricity.mean"]
     for name in names + (["ppa.price", "ppa.penalty"] if ppa.volume_mwh or ppa.baseload_mw else []):
         if 0 < (price := value_of(scenario, name) or 0) < (0.1 if name.endswith("premium") else 1):
             yield f"{name} is taken as {price:g} EUR/MWh. If you mean EUR/kWh, give {name}={1000 * price:g}."

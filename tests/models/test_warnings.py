@@ -55,6 +55,7 @@ def warnings_of(overrides):
         ("hydrogen.mean_per_kg=150", "If you mean EUR/MWh, give hydrogen.mean=150"),
         ("ppa.price=0.06", "If you mean EUR/kWh, give ppa.price=60"),
         (f"{PIPE} offtake.volume_mwh=30 rfnbo.premium=2", "rfnbo.premium .*that is 60 EUR/MWh"),
+        (f"{PIPE} offtake.volume_mwh=30 rfnbo.cheap_price=0.02", "give rfnbo.cheap_price=20"),
         (f"{PIPE} offtake.volume_mwh=100", "offtake.volume_mwh=100.*plant.electrolyser_mw=5"),
         (f"{PIPE} offtake.volume_mwh=60 plant.import_mw=0", "offtake.volume_mwh=60.*plant.import_mw=0"),
         (
