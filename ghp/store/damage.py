@@ -44,7 +44,10 @@ def open_store(given: Address | Folder) -> tuple[Store, Condition]:
     folder = given if isinstance(given, Folder) else find_folder(given)
     if not is_store(folder):
         if any(folder.read(name) for name in (".zgroup", "zarr.json")):
-            raise InputError(f"{folder.path} is a Zarr store, but no sweep of ghp wrote it.")
+            raise InputError(
+                f"{folder.path} is a Zarr store, but no sweep of ghp wrote it. A copy that xarray saved can "
+                "be read from a local folder, by ghp invest, ghp report and ghp.open_results."
+            )
         raise InputError(f"there is no ghp store at {folder.path}.")
     store = Store(folder)
     if (condition := examine(store)).damaged:
