@@ -11,7 +11,7 @@ from ghp.files.words import fold
 # The commoner first, which settles a tie.
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "big5"),
-    *("cp1255", "cp1256", "iso8859_2", "iso8859_15", "koi8_r", "cp866", "cp850", "mac_roman"),
+    *("cp1255", "cp1256", "iso8859_2", "iso8859_15", "koi8_r", "cp866", "cp850", "cp852", "mac_roman"),
 )
 # What each language adds to the Latin alphabet.
 _ALPHABETS = (

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_LETTERS = str.maketrans({"ø": "o", "ł": "l", "æ": "ae", "−": "-", "–": "-", "_": " "})
+_LETTERS = str.maketrans({"ø": "o", "ł": "l", "æ": "ae", "œ": "oe", "−": "-", "–": "-", "_": " "})
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=kW)|(?<=[a-z]{2})(?<!k)(?=[A-Z])|(?<=[a-z]k)(?=[A-VX-Z])")
 _SPLIT_UNIT = re.compile(r"(?<![a-z0-9])([kmg]) (?=wh?\b)")
 

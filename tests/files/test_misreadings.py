@@ -1,6 +1,7 @@
 """Files that invite a plausible wrong number, and sound ones that must stay quiet."""
 
 import json
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,40 @@ def test_a_code_is_a_price_only_among_prices_like_it(tmp_path, code):
     assert_same_days(read_prices(path, missing="none"), prices)
 
 
+@pytest.mark.parametrize("code", [-99, -99.9, 99.9, 999])
+def test_short_nines_are_codes_for_a_farm_that_cannot_reach_them(tmp_path, code):
+    small = (HOURS.abs() / 50).round(2)
+    is_lost = np.arange(len(small)) % 30 == 7
+    path = file_of(tmp_path, "Time,Power (MW)", small.mask(is_lost, code))
+    with pytest.warns(GhpWarning, match="Left out 8") if code > 0 else nullcontext():
+        assert_same_days(read_production(path), small[~is_lost])
+    large = (1000 * small).round().mask(is_lost, code)
+    assert_same_days(read_production(file_of(tmp_path, "Time,Power (kW)", large)), large / 1000)
+
+
+@pytest.mark.parametrize(
+    ("read", "heading", "factor"),
+    [
+        (read_wind, "Скорость ветра (км/ч)", 1 / 3.6),
+        (read_wind, "Vent (nœuds)", 1852 / 3600),
+        (read_production, "Выработка (кВт·ч)", 1 / 24_000),
+    ],
+)
+def test_units_are_known_in_other_letters(tmp_path, read, heading, factor):
+    assert_same_days(read(file_of(tmp_path, f"Date,{heading}", SPEEDS)), SPEEDS * factor)
+
+
+def test_roubles_do_not_pass_for_euros(tmp_path):
+    with pytest.raises(InputError, match="is in RUB"):
+        read_prices(file_of(tmp_path, "Time,Цена руб./МВт·ч", HOURS))
+
+
+def test_many_thin_days_are_put_down_to_zeros_that_are_left_out(tmp_path):
+    output = HOURS.abs()[(HOURS.index.day % 2 == 0) | (HOURS.index.hour > 8)]
+    with pytest.warns(GhpWarning, match="5 days of production .* leaves out zeros"):
+        read_production(file_of(tmp_path, "Time,Power (MW)", output), gaps="missing")
+
+
 def test_9999_kilowatts_are_real_for_a_larger_farm(tmp_path):
     output = (100 * HOURS.abs()).round()
     output.iloc[5:8] = [10, 9999, 10]
@@ -48,6 +83,8 @@ def test_9999_kilowatts_are_real_for_a_larger_farm(tmp_path):
         "Maximale Windgeschwindigkeit (m/s),SDK",
         "Wind direction (°),X1",
         "Racha (km/h),Lluvia (mm)",
+        "Vindstød (m/s),Regn (mm)",
+        "Széllökés (m/s),Csapadék (mm)",
         "Gust (m/s),Sum (MJ/m2)",
     ],
 )
@@ -64,6 +101,8 @@ def test_other_weather_is_not_taken_for_wind(tmp_path, headings):
         ("Site elevation 45 m; wind speed at 50 m", 50),
         ("Hub height 120 m, anemometer height 80 m", 80),
         ("Hauteur de mesure : 40 m", 40),
+        ("Altura del anemómetro: 80 m; Altitud: 350 m", 80),
+        ("Mast 100 m, sensor at 80 m", 80),
         ("Mast, 98.5 m above ground", 98.5),
         ("Sensor height (ft),33", 10.1),
         ('# {"lat": "55.5", "height": "130", "turbine": "V150"}', 130),

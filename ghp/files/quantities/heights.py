@@ -13,7 +13,7 @@ _IN_NAME = re.compile(
     r"(?:^|\b)(?:u|ws|si|ff|wind|speed|w?spd|ugrd) ?(\d{2,3})(?:m[a-z]?)?\b(?! ?-?min)|^(\d{2,3})u\b"
 )
 _HEIGHT = r"(?:height|hohe|hoehe|hoogte|hoyde|hojde?|hauteur|altura|altezza|wysokosc|vyska)"
-_SENSOR = r"(?:measur\w+|anemometer|sensor|instrument|observation|wind(?: speed)?|mess|geber|meet|mat|male)"
+_SENSOR = r"(?:measur\w+|anemomet\w+|sensor|instrument|observation|wind(?: speed)?|mess|geber|meet|mat|male)"
 _HUB = r"(?:hub|naben|as|nav)"
 _OF = r"(?: (?:of|de|du|del|di|der|des)(?: the| la)?)? "
 # The surest first. A bare Höhe, hoogte or altura is usually the site's elevation.
@@ -22,7 +22,7 @@ _SAYS_HEIGHT = tuple(
         re.compile,
         (
             rf"\b{_SENSOR}[ -]?{_HEIGHT}|{_HEIGHT}{_OF}(?:{_SENSOR}|mesure|medi[cd]|misura|pomiaru|mereni)\w*"
-            r"|\b(?:wind|speed|vent|viento)\w*(?: \w+)? (?:at|in|op|a|auf)(?= \d)",
+            r"|\b(?:wind|speed|vent|viento|sensor|anemomet)\w*(?: \w+)? (?:at|in|op|a|auf)(?= \d)",
             rf"\b{_HUB}[ -]?{_HEIGHT}|{_HEIGHT}{_OF}(?:hub|moyeu|buje|mozzo|piasty)",
         ),
     )

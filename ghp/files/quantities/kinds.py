@@ -104,7 +104,9 @@ WIND = Quantity(
     scale=SPEED,
     words=r"wind|speed|snelheid|geschwindigkeit|\bvent|viento|vind|wiatr|\bvetr|tuul|ruzgar|ветр|ανεμ|\b(?:ws|w?spd|wdsp|awnd|ff|fg|fh|fm)(?![a-z])",
     other_words=(
-        rf"{_EXTREME}|gust|stoot|stoten|\bbo(?:e|en)\b|windbo|spitze|rafale|racha|raffica|vindby|vindkast|byvind|rajada|poryw|naraz|puusk|порыв|kierunek|\bsmer|suunta|direc|direz|направл|peak|fastest"
+        rf"{_EXTREME}|gust|stoot|stoten|\bbo(?:e|en)\b|windbo|spitze|rafale|racha|raffica|vindby|vindkast|byvind"
+        r"|vindstod|rajada|rafal|poryw|naraz|lokes|puusk|hamle|порыв|порив|ριπ|peak|fastest"
+        r"|kierunek|\bsmer|suunta|direc|direz|направл"
         r"|\b(?:gst|fx|fxx|fhx|fhn|fhvec|wsf\d|mxspd)\b|direction|richt[iu]ng|riktning|retning|\b(?:w?dir|wd|deg)\b|°"
         rf"|vector|component|thrust|rotor|rpm|generator|chill|\brain|precip|humid|pressure|temp"
         rf"|\bw?dir\d|std$|beaufort|\bbft\b|{_PRICE}"

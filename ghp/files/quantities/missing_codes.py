@@ -13,8 +13,16 @@ Floats = NDArray[np.float64]
 
 _NINES = (9999, 9999.9, 9999.99, 99999, 99999.9, 99999.99, 999999)
 CODES = (-999, -999.9, -999.99, *_NINES, *(-code for code in _NINES))
+_SHORT_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99)
 _NEAR = 0.5
 """A real extreme has a neighbour in time of at least this share of it."""
+
+
+def like_codes(numbers: Floats, quantity: Quantity) -> NDArray[np.bool_]:
+    """Short nines count only for an output that is far smaller: prices reach them, and winds cannot."""
+    is_long, is_short = np.isin(numbers, CODES), np.isin(np.abs(numbers), _SHORT_NINES)
+    peak = np.nanmax(np.abs(numbers[~(is_long | is_short)]), initial=0)
+    return is_long | (is_short & (np.abs(numbers) > 2 * peak) & (quantity.is_output and peak > 0))
 
 
 def without_codes(
@@ -27,7 +35,7 @@ def without_codes(
 ) -> Floats:
     """NaN for each code. `typed` adds the user's codes. If it is empty, all that could be values stay."""
     numbers = np.where(np.isin(numbers, typed or ()), np.nan, numbers)
-    if not (is_code := np.isin(numbers, CODES)).any():
+    if not (is_code := like_codes(numbers, quantity)).any():
         return numbers
     others = np.where(is_code, np.nan, numbers)
     in_order = pd.Series(others).iloc[np.argsort(seconds, kind="stable")]

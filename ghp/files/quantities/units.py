@@ -10,6 +10,8 @@ from ghp.units import KG_PER_MWH, KWH_PER_KG
 _TENTHS = re.compile(r"(?:\b0[.,]1|\b1/10|tenths?(?: of)?(?: an?)?|zehntel|tienden)[ *x(\[]*$")
 _TIMES_TEN = re.compile(r"^[ )\]]*[*x×] ?10\b")
 _AFTER_NUMBER = re.compile(r"(?<![\w.])\d[\d.,]* ?$")
+_CYRILLIC_UNIT = re.compile(r"\b(?:км/ч|м/с|[кмг]вт(?:\W?ч)?)\b")
+_TO_LATIN = str.maketrans("кмгвчс", "kmgwhs", "т·⋅*. ")
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Scale:
 
     def find(self, text: str, *, in_prose: bool = False) -> list[Unit]:
         """The distinct units in a text. In prose, '3 MW' is a quantity and names no column's unit."""
-        words = fold(text)
+        words = _CYRILLIC_UNIT.sub(lambda unit: unit[0].translate(_TO_LATIN), fold(text))
         pattern = "|".join(f"({spelling})" for spelling in self.spellings)
         stated: list[Unit] = []
         quantities: list[Unit] = []
@@ -70,6 +72,7 @@ CURRENCY = Scale(
         r"\$|" + _money("usd|dollars?"): Unit("$", 1),
         _money(r"kr(?=\.? ?(?:/|per|[)\]]|$))"): Unit("kr", 1),
         _money("zl"): Unit("PLN", 1),
+        r"\bруб|₽": Unit("RUB", 1),
     }
 )
 EURO = ("EUR", "ct")

@@ -126,7 +126,11 @@ def _report(pieces: Sequence[Piece], steps: Sequence[str], series: pd.Series, qu
     }
     summary = f"  days     {len(days):,} from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
     if begun - len(days) > max(2, 0.1 * begun):
-        warn(f"{counted(begun - len(days), 'day')} of {quantity.noun} are {next(iter(lost))}.")
+        warn(
+            f"{counted(begun - len(days), 'day')} of {quantity.noun} are {next(iter(lost))}. If the file "
+            "leaves out zeros, or values that repeat the one before, fill them in: the other days are then "
+            "no fair sample."
+        )
     lines.append(", ".join([summary, *(f"{count:,} {why}" for why, count in lost.items() if count)]))
     if len(pieces) > 1 or f"{means.mean():,.2f}" != f"{pieces[0].mean:,.2f}":
         lines[-1] += f"; their mean is {means.mean():,.2f} {quantity.unit}"

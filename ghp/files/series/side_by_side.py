@@ -11,7 +11,7 @@ from ghp.errors import InputError, warn
 from ghp.files.choices import Choices
 from ghp.files.quantities.columns import choose_columns
 from ghp.files.quantities.kinds import Quantity
-from ghp.files.quantities.missing_codes import CODES
+from ghp.files.quantities.missing_codes import like_codes
 from ghp.files.quantities.units import is_energy
 from ghp.files.quantities.values import Floats, read_numbers, read_unit
 from ghp.files.tables.loading import load_table
@@ -133,7 +133,7 @@ def _amounts(
     if (outside := (values < low) | (values > high)).any():
         problem = f"lies outside {low:,.0f} to {high:,.0f} {quantity.unit}"
         raise table.refuse(column, int(np.argmax(outside)), problem)
-    is_code = np.isin(numbers, CODES)
+    is_code = like_codes(numbers, quantity)
     if (is_code := is_code & (np.abs(numbers) > 2 * np.abs(numbers[~is_code]).max(initial=0))).any():
         problem = "looks like a code for a missing value, but counts as a real one"
         warn(str(table.refuse(column, int(np.argmax(is_code)), problem)))
