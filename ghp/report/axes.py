@@ -55,7 +55,7 @@ def tidy(results: xr.Dataset) -> xr.Dataset:
     if not isinstance(results, xr.Dataset) or "expected_profit" not in results:
         raise InputError(
             "a figure takes the Dataset of ghp.open_results, ghp.run_sweep or ghp.simulate, with all its "
-            f"variables. This {type(results).__name__} is none."
+            f"variables, which this {type(results).__name__} is not."
         )
     if "status" not in results.variables:
         results = results if "command" in results.attrs else with_scenario(results)

@@ -112,7 +112,7 @@ def _check(results: object) -> None:
     if not isinstance(results, xr.Dataset) or not {"status", "expected_profit"} <= results.variables.keys():
         raise InputError(
             "invest takes the Dataset of ghp.run_sweep or ghp.open_results, with its `status` and "
-            f"`expected_profit`, but this {type(results).__name__} is none."
+            f"`expected_profit`, which this {type(results).__name__} is not."
         )
     if (version := results.attrs.get("model_version", MODEL_VERSION)) != MODEL_VERSION:
         raise InputError(

@@ -218,7 +218,7 @@ def draw_map(
     panel.grid(visible=False)
     panel.patch.set(hatch="////", edgecolor="#bbbbbb")
     cells = np.arange(x.size + 1) - 0.5, np.arange(y.size + 1) - 0.5
-    panel.pcolormesh(*cells, values, cmap=colours.cmap, norm=colours.norm, rasterized=values.size > 400)
+    panel.pcolormesh(*cells, values, cmap=colours.cmap, rasterized=values.size > 400).set_norm(colours.norm)
     fitting = max(int(inches / ((max(map(len, x.labels)) + 2) * _CHARACTER_INCHES)), 2)
     for panel_axis, axis, most in ((panel.xaxis, x, fitting), (panel.yaxis, y, 10)):
         every = math.ceil(axis.size / most)

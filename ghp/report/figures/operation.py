@@ -96,9 +96,8 @@ def plot_stock_value(results: xr.Dataset) -> Figure:
 def _draw_months(panel: Axes, value: xr.DataArray, colours: ScalarMappable, written: bool) -> None:
     tenths, months = value.shape
     levels: Floats = np.linspace(0, 100, tenths + 1)
-    panel.pcolormesh(
-        np.arange(months + 1) - 0.5, levels, value, cmap=colours.cmap, norm=colours.norm, edgecolors="face"
-    )
+    cells = panel.pcolormesh(np.arange(months + 1) - 0.5, levels, value, cmap=colours.cmap, edgecolors="face")
+    cells.set_norm(colours.norm)
     panel.grid(visible=False)
     names = [
         calendar.month_abbr[month][: 3 if written or months <= 6 else 1] for month in value["month"].values
