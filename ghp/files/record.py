@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Whole days in order, of which some may be missing. All but `dates` are [day, step]."""
+    """Whole days in order, of which some may be missing. Prices and capacity factors are [day, step]."""
 
     dates: NDArray[np.datetime64]
     price: NDArray[np.float64]  # EUR/MWh
     capacity_factor: NDArray[np.float64]
     solar_capacity_factor: NDArray[np.float64] | None = None
+    doubts: tuple[str, ...] = ()  # warnings about its file, which go with it to each case
 
     @cached_property
     def digest(self) -> str:
@@ -30,10 +31,11 @@ class Record:
 
     def to_bytes(self) -> bytes:
         arrays = {name: values for name, values in vars(self).items() if isinstance(values, np.ndarray)}
-        np.savez_compressed(content := io.BytesIO(), allow_pickle=False, **arrays)
+        np.savez_compressed(content := io.BytesIO(), allow_pickle=False, doubts=self.doubts, **arrays)
         return content.getvalue()
 
     @classmethod
     def from_bytes(cls, content: bytes) -> Self:
         with np.load(io.BytesIO(content)) as arrays:
-            return cls(**arrays)
+            named = dict(arrays)
+        return cls(doubts=tuple(map(str, named.pop("doubts", ()))), **named)

@@ -1,19 +1,23 @@
 """Read the file of a record: whole days of prices and capacity factors, at one step."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ghp.errors import InputError
 from ghp.files.quantities.kinds import PRICES
 from ghp.files.record import Record
+from ghp.files.series.reading import kept_warnings
 from ghp.files.series.side_by_side import read_side_by_side
 from ghp.files.times.dates import DAY
 from ghp.files.times.sampling import in_words
 
 _COLUMNS = {"price": PRICES, "capacity_factor": None, "solar_capacity_factor": None}
+_DAYS_UNTIL_DEAD = 5
 _OPTION = re.compile(r"(?<=\.) [A-Z][^.]* --[a-z].*")
 _FORM = (
     "A record has the columns time, price in EUR/MWh and capacity_factor, as in 2024-01-31 13:00,45.5,0.25. "
@@ -23,16 +27,36 @@ _FORM = (
 
 def read_record(path: Path) -> Record:
     try:
-        table = read_side_by_side(str(path), _COLUMNS, optional=["solar_capacity_factor"])
+        with kept_warnings(quiet=True) as doubts:
+            table = read_side_by_side(str(path), _COLUMNS, optional=["solar_capacity_factor"])
     except InputError as error:
         # The options that settle a doubt about other files do not apply to a record.
         raise InputError(_OPTION.sub(f" {_FORM}", str(error))) from None
     times = pd.DatetimeIndex(table.index)
     _require_whole_days(path, times, table.pop("line").tolist())
     dates = times.normalize().unique().to_numpy().astype("datetime64[D]")
+    by_day = {name: table[name].to_numpy(float).reshape(len(dates), -1) for name in table.columns}
     return Record(
-        dates, **{name: table[name].to_numpy(float).reshape(len(dates), -1) for name in table.columns}
+        dates,
+        **by_day,
+        doubts=(
+            *(_OPTION.sub("", doubt) for doubt in doubts),
+            *_dead_meter(path, dates, by_day["capacity_factor"]),
+        ),
     )
+
+
+def _dead_meter(
+    path: Path, dates: NDArray[np.datetime64], capacity_factor: NDArray[np.float64]
+) -> Iterator[str]:
+    is_idle = ~capacity_factor.any(axis=1)
+    starts, ends = np.flatnonzero(np.diff(is_idle, prepend=False, append=False)).reshape(-1, 2).T
+    # A record of a solar park alone has no wind at all.
+    if not is_idle.all() and (days := ends - starts).max(initial=0) >= _DAYS_UNTIL_DEAD:
+        yield (
+            f"{path}: capacity_factor is 0 for {days.max()} days from {dates[starts[days.argmax()]]}, as "
+            "from a dead meter. If the farm did run, leave those days out of the file."
+        )
 
 
 def _require_whole_days(path: Path, times: pd.DatetimeIndex, lines: list[int]) -> None:

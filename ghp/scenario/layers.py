@@ -10,6 +10,7 @@ from ghp.errors import InputError
 from ghp.scenario.config_files import Option
 from ghp.scenario.derived import rating_of_curve
 from ghp.scenario.labels import PAPER_SETTINGS
+from ghp.scenario.records import record_of
 from ghp.scenario.schema import Scenario, build_scenario
 from ghp.wording import printable
 
@@ -64,7 +65,12 @@ class Draft(NamedTuple):
 
 def layer_warnings(layers: Layers, scenario: Scenario) -> list[str]:
     undone = list(_undone_setting(layers, scenario)) or _undone_round_trip(layers, scenario)
-    return [*_warnings_of_fit(layers, scenario), *_undone_site(layers, scenario), *undone]
+    return [
+        *_warnings_of_fit(layers, scenario),
+        *_doubts_of_record(layers, scenario),
+        *_undone_site(layers, scenario),
+        *undone,
+    ]
 
 
 def _warnings_of_fit(layers: Layers, scenario: Scenario) -> Iterator[str]:
@@ -75,6 +81,14 @@ def _warnings_of_fit(layers: Layers, scenario: Scenario) -> Iterator[str]:
                 # One that begins with a key asks for that key.
                 if layers.given(warning.partition(" ")[0], beside_site=True) is None:
                     yield printable(f"{group}={Path(layers.typed[group]).name}: {warning}")
+
+
+def _doubts_of_record(layers: Layers, scenario: Scenario) -> list[str]:
+    """Those of a calibrated site's own record are among the warnings of its fit, or were settled there."""
+    is_calibrated = "site" in layers.files and "prices" in layers.files["site"].provenance
+    if not scenario.record.digest or (is_calibrated and not layers.given("record.file", beside_site=True)):
+        return []
+    return [f"record.file: {doubt}" for doubt in record_of(scenario).doubts]
 
 
 def _undone_site(layers: Layers, scenario: Scenario) -> Iterator[str]:

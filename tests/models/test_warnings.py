@@ -4,9 +4,14 @@ import re
 import warnings
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import ghp
+from ghp.cli import main
+from ghp.files.record import Record
+from ghp.files.record_file import read_record
 from ghp.models.solving import assess
 from ghp.scenario.labels import PAPER_SETTINGS
 from ghp.store import cases
@@ -130,6 +135,38 @@ def test_the_warnings_of_a_fit_come_with_its_site(text, tmp_path):
     Path(tmp_path, "crisis.yaml").write_text(f"electricity: {{mean: 98}}\n{text}\n")
     with pytest.warns(ghp.GhpWarning, match="^site=crisis.yaml: the prices show a regime change.$"):
         ghp.load_scenario(f"site={tmp_path}/crisis.yaml")
+
+
+@pytest.mark.parametrize(
+    ("prices", "factors", "message"),
+    [
+        ([0.05] * 8, [0.3] * 8, "stays under 1 EUR/MWh"),
+        ([50] * 7 + [-9999], [0.3] * 8, "line 9: .* a code for a missing value"),
+        ([50] * 8, [0.3, 0, 0, 0, 0, 0, 0.3, 0], "0 for 5 days from 2031-01-02"),
+    ],
+)
+def test_a_doubt_about_a_record_is_said_once_and_kept_in_the_store(prices, factors, message, tmp_path):
+    rows = (f"2031-01-0{day + 1},{prices[day]},{factors[day]}\n" for day in range(8))
+    (record := tmp_path / "record.csv").write_text("time,price,capacity_factor\n" + "".join(rows))
+    case = "model=hourly grid.slot_hours=24 horizon.days=1 simulation.replications=0 cluster=serial"
+    with pytest.warns(ghp.GhpWarning, match=message) as said:
+        results = ghp.run_sweep(*case.split(), f"record.file={record}", store=tmp_path / "x.zarr")
+    assert cases.warnings_of(results) == [str(warning.message) for warning in said]
+    sent = read_record(record)
+    assert Record.from_bytes(sent.to_bytes()).doubts == sent.doubts != ()
+
+
+def test_a_dead_meter_that_calibrate_has_named_is_not_named_again_for_the_record(tmp_path):
+    hours = pd.date_range("2023-01-01", periods=8760, freq="h")
+    prices, power = (pd.Series(draws, hours) for draws in np.random.default_rng(0).uniform(1, 4, (2, 8760)))
+    power["2023-03-01":"2023-03-09"] = 0
+    (30 * prices).rename("Price (EUR/MWh)").to_csv(tmp_path / "prices.csv")
+    power.rename("Power (MW)").to_csv(tmp_path / "power.csv")
+    files = f"--prices {tmp_path}/prices.csv --production {tmp_path}/power.csv --output {tmp_path}/site.yaml"
+    assert main(["calibrate", *files.split(), "turbine.rated_mw=4"]) == 0
+    with pytest.warns(ghp.GhpWarning) as said:
+        ghp.load_scenario("model=hourly", f"site={tmp_path}/site.yaml")
+    assert sum("dead meter" in str(warning.message) for warning in said) == 1
 
 
 def test_warnings_that_differ_in_their_numbers_are_said_once_with_their_count():

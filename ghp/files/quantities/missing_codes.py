@@ -22,7 +22,7 @@ def like_codes(numbers: Floats, quantity: Quantity) -> NDArray[np.bool_]:
     """Short nines count only for an output that is far smaller: prices reach them, and winds cannot."""
     is_long, is_short = np.isin(numbers, CODES), np.isin(np.abs(numbers), _SHORT_NINES)
     peak = np.nanmax(np.abs(numbers[~(is_long | is_short)]), initial=0)
-    return is_long | (is_short & (np.abs(numbers) > 2 * peak) & (quantity.is_output and peak > 0))
+    return np.asarray(is_long | (is_short & (np.abs(numbers) > 2 * peak) & (quantity.is_output and peak > 0)))
 
 
 def without_codes(

@@ -33,8 +33,8 @@ class Reading:
 
 
 @contextmanager
-def kept_warnings() -> Iterator[list[str]]:
-    """Gives ghp's warnings once the block ends, and lists them, so that a site can keep them."""
+def kept_warnings(quiet: bool = False) -> Iterator[list[str]]:
+    """Gives ghp's warnings once the block ends, unless `quiet`, and lists them, so that they can be kept."""
     kept: list[str] = []
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -42,7 +42,7 @@ def kept_warnings() -> Iterator[list[str]]:
             yield kept
     finally:
         kept += dict.fromkeys(str(each.message) for each in caught if each.category is GhpWarning)
-        for message in kept:
+        for message in () if quiet else kept:
             warn(message)
         for other in (each for each in caught if each.category is not GhpWarning):
             warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
