@@ -126,6 +126,7 @@ def test_the_verdict_says_what_is_not_delivered_and_whether_stacks_are_counted(p
     )
     assert "It leaves 25.0% of the offtake undelivered." in plain
     assert "Left out: new stacks" in plain and "Left out: wear" in stacked
+    assert "one in ten" not in plain  # Two days give no bad year to speak of.
 
 
 def test_a_zipped_store_answers_after_its_record_is_gone(plant, tmp_path, monkeypatch, capsys):
