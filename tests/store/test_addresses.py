@@ -6,6 +6,7 @@ import socket
 import sys
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,17 @@ def server():
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()
+
+
+@pytest.fixture
+def local_s3(server, monkeypatch):
+    """Keeps an S3 client on that server, and from looking for credentials anywhere."""
+    for name in [name for name in os.environ if name.startswith(("AWS_", "FSSPEC_"))]:
+        monkeypatch.delenv(name)
+    settings = {"ENDPOINT_URL": server.url, "EC2_METADATA_DISABLED": "true", "DEFAULT_REGION": "us-east-1"}
+    made_up = ("ACCESS_KEY_ID", "SECRET_ACCESS_KEY", "CONFIG_FILE", "SHARED_CREDENTIALS_FILE")
+    for name, value in (settings | dict.fromkeys(made_up, "made-up")).items():
+        monkeypatch.setenv(f"AWS_{name}", value)
 
 
 def test_every_kind_of_address_gives_the_same_results(sweep, show, server):
@@ -78,14 +90,8 @@ def test_show_invest_and_report_take_a_store_by_url(server, ghp_command):
     assert ghp_command("report", url)[0] == 0 and Path("cases.html").is_file()
 
 
-def test_a_store_is_read_from_a_bucket(sweep, server, monkeypatch):
+def test_a_store_is_read_from_a_bucket(sweep, server, local_s3):
     pytest.importorskip("s3fs")
-    for name in [name for name in os.environ if name.startswith(("AWS_", "FSSPEC_"))]:
-        monkeypatch.delenv(name)
-    settings = {"ENDPOINT_URL": server.url, "EC2_METADATA_DISABLED": "true", "DEFAULT_REGION": "us-east-1"}
-    made_up = ("ACCESS_KEY_ID", "SECRET_ACCESS_KEY", "CONFIG_FILE", "SHARED_CREDENTIALS_FILE")
-    for name, value in (settings | dict.fromkeys(made_up, "made-up")).items():
-        monkeypatch.setenv(f"AWS_{name}", value)
     sweep("ppa.price=20,30", "store=bucket/x.zarr")
     shutil.make_archive("bucket/x", "zip", "bucket/x.zarr")
 
@@ -107,8 +113,10 @@ def test_a_chunk_that_fails_to_load_is_an_error(fault, sweep, released, server):
                 ghp.open_results(f"{server.url}/{store}")
 
 
-def test_a_store_out_of_reach_is_an_error(sweep, show, server, monkeypatch):
+def test_a_store_out_of_reach_is_an_error(sweep, show, server, local_s3, monkeypatch):
     monkeypatch.setitem(sys.modules, "s3fs", None)
+    # fsspec remembers a protocol that an earlier test has used.
+    monkeypatch.delitem(import_module("fsspec.registry")._registry, "s3", raising=False)
     sweep()
     archive = Path(shutil.make_archive("cut", "zip", "x.zarr"))
     archive.write_bytes(archive.read_bytes()[:-100])
