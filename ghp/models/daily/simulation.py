@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.padding import aligned
 from ghp.models.compiled.threads import team_for
-from ghp.models.daily.kernels.forward import Course, Tally, Walker, run_days
+from ghp.models.daily.kernels.forward import TOGETHER, Course, Tally, Walker, run_days
 from ghp.models.daily.kernels.histories import (
     FIELDS,
     GAS_LEVEL,
@@ -105,7 +105,8 @@ class Simulation:
             histories=histories,
             tally=Tally(*(np.zeros(shape, np.int64) for shape in shapes)),
             rows=aligned(debts * self._course.terms.row_size, fill=-np.inf),
-            best=aligned(layout.action_shape[-1]),
+            best=aligned(TOGETHER * layout.action_shape[-1]),
+            bars=aligned(TOGETHER),
         )
 
 

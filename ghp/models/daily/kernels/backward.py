@@ -12,8 +12,9 @@ import numpy as np
 
 from ghp.models.arrays import Floats
 from ghp.models.compiled.compiling import kernel, step
-from ghp.models.compiled.lanes import Lanes, add, add_product, fill, larger, load, store
+from ghp.models.compiled.lanes import block, block_of
 from ghp.models.compiled.padding import LANES
+from ghp.models.compiled.vectors import Vector, larger, store
 from ghp.models.daily.kernels.large_debts import advance_diagonals, average_over_wind
 from ghp.models.daily.kernels.lookups import (
     H_ROW,
@@ -88,8 +89,8 @@ def expect(problem: Problem, share: Share, day: int, next_morning: Floats, eveni
     columns = stocks if new_window else (calendar.ppa_units[day] + 1) * stocks
     copies = calendar.ppa_units[day] + 1 if new_window else 1
 
-    for block in _part(share, columns // LANES):
-        column = block * LANES
+    for index in _part(share, columns // LANES):
+        column = index * LANES
         for power in range(electricity_levels):
             source = power * hydrogen_levels * pair_size + first + column
             for gas in range(hydrogen_levels):
@@ -101,14 +102,14 @@ def expect(problem: Problem, share: Share, day: int, next_morning: Floats, eveni
                 mean = _weighted(weights, mixed, gas * LANES, hydrogen_levels * LANES)
                 target = (power * hydrogen_levels + gas) * pair_size + column
                 for owed in range(copies):
-                    store(evening, target + owed * stocks, add(mean, -penalty * owed))
+                    store(evening, target + owed * stocks, mean - (penalty * owed))
 
 
 @step
-def _weighted(weights: Floats, values: Floats, start: int, stride: int) -> Lanes:
-    total = fill(0.0)
+def _weighted(weights: Floats, values: Floats, start: int, stride: int) -> Vector:
+    total = block_of(0.0)
     for index in range(len(weights)):
-        total = add_product(total, load(values, start + index * stride), weights[index])
+        total = total + block(values, start + index * stride) * weights[index]
     return total
 
 
@@ -167,9 +168,9 @@ def act(problem: Problem, share: Share, day: int, evening: Floats, morning: Floa
 def _advance_k(terms: Terms, rows: Floats, price: float, owed: int) -> None:
     h, k = row_start(terms, H_ROW), row_start(terms, K_ROW)
     for stock in range(0, terms.tank_steps + 1, LANES):
-        best = load(rows, h + stock)
+        best = block(rows, h + stock)
         if owed > 0:
-            best = larger(best, add(load(rows, k + stock), -price * terms.unit_mwh))
+            best = larger(best, block(rows, k + stock) - (price * terms.unit_mwh))
         store(rows, k + stock, best)
 
 
@@ -200,15 +201,15 @@ def _choose(
         if fuel_cell_suffices and stock >= unit:
             least = 0
             if owed > 0:
-                lower = load(rows, tight_start(terms, diagonal_of(terms, 0, owed - 1)) + stock - unit)
+                lower = block(rows, tight_start(terms, diagonal_of(terms, 0, owed - 1)) + stock - unit)
                 store(rows, tight_start(terms, diagonal_of(terms, -1, owed - 1)) + stock, lower)
-        mean = fill(payment)
+        mean = block_of(payment)
         for spare in range(least, end):
             diagonal = diagonal_of(terms, spare, owed)
-            best = best_of(lookups, bounds[diagonal, 0], bounds[diagonal, 1], rows, stock, fill(-np.inf))
+            best = best_of(lookups, bounds[diagonal, 0], bounds[diagonal, 1], rows, stock, block_of(-np.inf))
             store(rows, tight_start(terms, diagonal) + stock, best)
             if wanted and spare >= 0:
                 best = best_of(lookups, bounds[diagonal, 1], bounds[diagonal, 2], rows, stock, best)
-                mean = add_product(mean, best, chances[spare])
+                mean = mean + best * chances[spare]
         if wanted:
             store(result, stock, mean)

@@ -11,19 +11,10 @@ from numpy.typing import NDArray
 
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.compiling import kernel, step
-from ghp.models.compiled.lanes import (
-    add,
-    at_least,
-    fill,
-    larger,
-    largest,
-    load,
-    lowest_bit,
-    prefetch,
-    store,
-)
+from ghp.models.compiled.lanes import as_bits, block, block_of, largest, lowest_bit, prefetch
 from ghp.models.compiled.padding import LANES
 from ghp.models.compiled.ties import TIE_EUR, TIE_SHARE
+from ghp.models.compiled.vectors import item, larger, store
 from ghp.models.daily.kernels.histories import (
     ACTION,
     FIELDS,
@@ -42,6 +33,7 @@ from ghp.models.daily.kernels.sale import value_before_sale
 from ghp.models.daily.kernels.terms import Terms
 from ghp.models.daily.lattice.calendar import Calendar
 
+TOGETHER = 8
 # Entries of `Tally.totals`.
 SALE_DAYS, OFFTAKE_SHORT_STEPS, PPA_SHORT_UNITS = range(3)
 
@@ -74,7 +66,8 @@ class Walker(NamedTuple):
     histories: Histories
     tally: Tally
     rows: Floats  # [owed, working row], flat: values before the sale
-    best: Floats  # [change]
+    best: Floats  # [turn, change]
+    bars: Floats  # [turn]
 
 
 class Group(NamedTuple):
@@ -106,10 +99,7 @@ def run_days(
             group = _group_from(course, histories, day, done)
             power, gas = divmod(group.number, gas_levels)
             _prepare_rows(course, walker, day, evening[power, gas], group)
-            cash = course.cash[power]
-            for place in range(group.start, group.end):
-                _prefetch_next_pair(evening, group, place - group.start)
-                _choose_action(course, walker, cash, histories.order[np.uint64(place)] * FIELDS)
+            _choose_actions(course, walker, evening, course.cash[power], group)
             _sell_and_settle(course, walker, day, evening[power, gas], group)
             done = group.end
 
@@ -148,45 +138,69 @@ def _prefetch_next_pair(evening: Floats, group: Group, turn: int) -> None:
 
 
 @step
-def _choose_action(course: Course, walker: Walker, cash: Floats, at: int) -> None:
-    """Find the best value of each change over the deliveries, then the lowest rank among the best of all.
+def _choose_actions(course: Course, walker: Walker, evening: Floats, cash: Floats, group: Group) -> None:
+    """In two rounds over a few histories, so that the processor can work on several at once."""
+    for first in range(group.start, group.end, TOGETHER):
+        count = min(TOGETHER, group.end - first)
+        for turn in range(count):
+            _prefetch_next_pair(evening, group, first + turn - group.start)
+            _weigh_changes(course, walker, cash, item(walker.histories.order, first + turn) * FIELDS, turn)
+        for turn in range(count):
+            _break_ties(course, walker, cash, item(walker.histories.order, first + turn) * FIELDS, turn)
 
-    The short loops are `while` loops, which LLVM does not unroll into something slower.
-    """
-    terms, rows, state, changes = course.terms, walker.rows, walker.histories.state, course.changes
-    owed, stock = int(np.int64(state[at + OWED])), int(np.int64(state[at + STOCK]))
+
+@step
+def _largest_fall(course: Course, state: Indices, at: int) -> tuple[int, int, int]:
+    """That action with no delivery and with the largest, and where the value after the second stands."""
+    terms, owed = course.terms, int(np.int64(item(state, at + OWED)))
     most_delivered = min(owed, terms.most_delivered_units)
-    # Of the largest fall of the stock, with no delivery and with the largest.
-    first_action = int(np.int64(state[at + PRODUCTION])) * (terms.most_delivered_units + 1) * changes
-    last_action = first_action + most_delivered * changes
-    last_value = (owed - most_delivered) * terms.row_size + terms.margin + stock - terms.most_down_steps
+    first_action = (
+        int(np.int64(item(state, at + PRODUCTION))) * (terms.most_delivered_units + 1) * course.changes
+    )
+    lowest = terms.margin + int(np.int64(item(state, at + STOCK))) - terms.most_down_steps
+    return (
+        first_action,
+        first_action + most_delivered * course.changes,
+        (owed - most_delivered) * terms.row_size + lowest,
+    )
 
-    overall, block = fill(-np.inf), 0
-    while block != changes:
-        action, value = last_action + block, last_value + block
-        best = add(load(cash, action), load(rows, value))
+
+@step
+def _weigh_changes(course: Course, walker: Walker, cash: Floats, at: int, turn: int) -> None:
+    """Find the best value of each change over the deliveries, and what is as good as the best of all."""
+    rows, changes = walker.rows, course.changes
+    first_action, last_action, last_value = _largest_fall(course, walker.histories.state, at)
+    overall = block_of(-np.inf)
+    for change in range(0, changes, LANES):
+        action, value = last_action + change, last_value + change
+        best = block(cash, action) + block(rows, value)
         while action >= first_action + changes:
-            action, value = action - changes, value + terms.row_size
-            best = larger(best, add(load(cash, action), load(rows, value)))
-        store(walker.best, block, best)
-        overall, block = larger(overall, best), block + LANES
-    bar = _good_enough(largest(overall))
+            action, value = action - changes, value + course.terms.row_size
+            best = larger(best, block(cash, action) + block(rows, value))
+        store(walker.best, turn * changes + change, best)
+        overall = larger(overall, best)
+    walker.bars[np.uint64(turn)] = _good_enough(largest(overall))
 
-    chosen, block = -1, 0
-    while block != changes:
-        good_changes = at_least(load(walker.best, block), bar)
+
+@step
+def _break_ties(course: Course, walker: Walker, cash: Floats, at: int, turn: int) -> None:
+    """Take the lowest rank among the actions that are good enough."""
+    rows, changes, bar = walker.rows, course.changes, item(walker.bars, turn)
+    first_action, last_action, last_value = _largest_fall(course, walker.histories.state, at)
+    chosen = -1
+    for start in range(0, changes, LANES):
+        good_changes = as_bits(block(walker.best, turn * changes + start) >= bar)
         while good_changes:
-            change = block + lowest_bit(good_changes)
+            change = start + lowest_bit(good_changes)
             good_changes &= good_changes - 1
             # For one change, the smallest good delivery has the lowest rank.
             action, value, good = last_action + change, last_value + change, 0
             while action >= first_action:
-                good = action if cash[np.uint64(action)] + rows[np.uint64(value)] >= bar else good
-                action, value = action - changes, value + terms.row_size
+                good = action if item(cash, action) + item(rows, value) >= bar else good
+                action, value = action - changes, value + course.terms.row_size
             if chosen < 0 or course.rank[good] < course.rank[chosen]:
                 chosen = good
-        block += LANES
-    state[at + ACTION] = chosen
+    walker.histories.state[np.uint64(at + ACTION)] = chosen
 
 
 @step

@@ -17,8 +17,9 @@ import numpy as np
 
 from ghp.models.arrays import Floats
 from ghp.models.compiled.compiling import step
-from ghp.models.compiled.lanes import add, add_product, fill, larger, load, store
+from ghp.models.compiled.lanes import block, block_of
 from ghp.models.compiled.padding import LANES
+from ghp.models.compiled.vectors import larger, store
 from ghp.models.daily.kernels.lookups import Lookups, best_of, build_tables, tight_start
 from ghp.models.daily.kernels.terms import Terms
 
@@ -33,7 +34,7 @@ def advance_diagonals(
     for wind in range(_windiest(terms) + 1):
         row, bounds = _idle_start(terms, wind, owed), lookups.bounds[power, cells, wind]
         for stock in range(-terms.overdraft, terms.tank_steps + 1, LANES):
-            best = load(rows, row + stock) if has_lower and wind else fill(-np.inf)
+            best = block(rows, row + stock) if has_lower and wind else block_of(-np.inf)
             store(rows, row + stock, best_of(lookups, bounds[0], bounds[1], rows, stock, best))
 
 
@@ -47,22 +48,22 @@ def average_over_wind(
     top = (terms.tank_steps + terms.overdraft) // LANES * LANES - terms.overdraft
     room = int((terms.cable_mwh - most * terms.unit_mwh + terms.slack_mwh) / terms.step_output_mwh)
     for stock in range(-terms.overdraft, top + 1, LANES):
-        store(rows, mean_row + stock, fill(payment))
+        store(rows, mean_row + stock, block_of(payment))
     for wind in range(_windiest(terms), -1, -1):
         row, chance = _idle_start(terms, wind, owed), chances[wind] if wind < len(chances) else 0.0
         most_generated = min(unit - 1 if wind < most else room, terms.fuel_cell_steps)
         # From the top down, so that the stocks below still hold the values of one unit more.
         for stock in range(top, -terms.overdraft - 1, -LANES):
-            best = load(rows, row + stock)
+            best = block(rows, row + stock)
             for generated in range(1, most_generated + 1):
                 sold = price * terms.step_output_mwh * generated
-                best = larger(best, add(load(rows, row + stock - generated), sold))
+                best = larger(best, block(rows, row + stock - generated) + sold)
             if terms.fuel_cell_steps and wind < most:
-                best = larger(best, load(rows, best_row + stock - unit))
+                best = larger(best, block(rows, best_row + stock - unit))
             store(rows, best_row + stock, best)
-            store(rows, mean_row + stock, add_product(load(rows, mean_row + stock), best, chance))
+            store(rows, mean_row + stock, block(rows, mean_row + stock) + best * chance)
     for stock in range(0, len(result), LANES):
-        store(result, stock, load(rows, mean_row + stock))
+        store(result, stock, block(rows, mean_row + stock))
 
 
 @step

@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.compiling import kernel, step
-from ghp.models.compiled.lanes import Lanes, add, larger, load, store
+from ghp.models.compiled.lanes import block
 from ghp.models.compiled.padding import LANES
+from ghp.models.compiled.vectors import Vector, larger, store
 from ghp.models.daily.kernels.pieces import PIECES_PER_KIND, Piece, free_pieces, slopes, tight_pieces
 from ghp.models.daily.kernels.terms import Terms
 
@@ -100,14 +101,14 @@ def build_tables(terms: Terms, rows: Floats, price: float, depth: Ints) -> None:
             shift = 1 << level
             cash = slope[piece] * shift
             for stock in range(-terms.margin, terms.tank_steps + 1, LANES):
-                further = add(load(rows, narrow + stock + shift), cash)
-                store(rows, wide + stock, larger(load(rows, narrow + stock), further))
+                further = block(rows, narrow + stock + shift) + cash
+                store(rows, wide + stock, larger(block(rows, narrow + stock), further))
 
 
 @step
-def best_of(lookups: Lookups, first: int, end: int, rows: Floats, stock: int, best: Lanes) -> Lanes:
+def best_of(lookups: Lookups, first: int, end: int, rows: Floats, stock: int, best: Vector) -> Vector:
     for index in range(first, end):
-        best = larger(best, add(load(rows, np.int64(lookups.position[index]) + stock), lookups.cash[index]))
+        best = larger(best, block(rows, np.int64(lookups.position[index]) + stock) + lookups.cash[index])
     return best
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from ghp.models.arrays import Floats
 from ghp.models.compiled.compiling import step
-from ghp.models.compiled.lanes import Lanes, add, at_least, fill, larger, load, shifter, store
+from ghp.models.compiled.lanes import as_bits, block, block_of, shifter
 from ghp.models.compiled.padding import LANES
+from ghp.models.compiled.vectors import Vector, larger, store
 from ghp.models.daily.kernels.terms import Terms
 
 _SMALL_SALES = 16
@@ -39,30 +40,30 @@ def value_before_sale(
         covered = _SMALL_SALES
     else:
         for stock in range(start, stocks.stop, LANES):
-            store(row, terms.margin + stock, add(load(after, stock), offset))
+            store(row, terms.margin + stock, block(after, stock) + offset)
         covered = 1
     # Each pass doubles the sales covered. From the top down, it can work in place.
     top = terms.margin + (stocks.stop - 1) // LANES * LANES
     while covered <= sale_steps:
         shift = min(covered, sale_steps + 1 - covered)
         for at in range(top, terms.margin + start - 1, -LANES):
-            store(row, at, larger(load(row, at), add(load(row, at - shift), per_step * shift)))
+            store(row, at, larger(block(row, at), block(row, at - shift) + per_step * shift))
         covered += shift
-    store(row, terms.margin + terms.tank_steps + 1, fill(-np.inf))
+    store(row, terms.margin + terms.tank_steps + 1, block_of(-np.inf))
 
 
 @step
 def _copy_while_no_sale_pays(
     after: Floats, stocks: range, per_step: float, offset: float, row: Floats
-) -> tuple[int, Lanes]:
+) -> tuple[int, Vector]:
     """Return the first block in which selling one step pays, and the values below it.
 
     Below that no larger sale pays either, as it is made of single steps.
     """
-    stock, below = stocks.start, fill(-np.inf)
+    stock, below = stocks.start, block_of(-np.inf)
     while stock < stocks.stop:
-        kept = add(load(after, stock), offset)
-        if at_least(kept, add(_up_1(below, kept), per_step)) != _ALL_LANES:
+        kept = block(after, stock) + offset
+        if as_bits(kept >= _up_1(below, kept) + per_step) != _ALL_LANES:
             break
         store(row, stock, kept)
         stock, below = stock + LANES, kept
@@ -71,14 +72,14 @@ def _copy_while_no_sale_pays(
 
 @step
 def _copy_with_small_sales(
-    after: Floats, stocks: range, below: Lanes, per_step: float, offset: float, row: Floats
+    after: Floats, stocks: range, below: Vector, per_step: float, offset: float, row: Floats
 ) -> None:
     """The first four doublings, in registers. Each name says among how many sales it holds the best."""
     below_1 = below_2 = below_4 = below_8 = below
     for stock in range(stocks.start, stocks.stop, LANES):
-        of_1 = add(load(after, stock), offset)
-        of_2 = larger(of_1, add(_up_1(below_1, of_1), per_step))
-        of_4 = larger(of_2, add(_up_2(below_2, of_2), per_step * 2))
-        of_8 = larger(of_4, add(_up_4(below_4, of_4), per_step * 4))
-        store(row, stock, larger(of_8, add(_up_8(below_8, of_8), per_step * 8)))
+        of_1 = block(after, stock) + offset
+        of_2 = larger(of_1, _up_1(below_1, of_1) + per_step)
+        of_4 = larger(of_2, _up_2(below_2, of_2) + per_step * 2)
+        of_8 = larger(of_4, _up_4(below_4, of_4) + per_step * 4)
+        store(row, stock, larger(of_8, _up_8(below_8, of_8) + per_step * 8))
         below_1, below_2, below_4, below_8 = of_1, of_2, of_4, of_8
