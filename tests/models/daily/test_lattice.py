@@ -2,11 +2,12 @@ import re
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import ghp
 from ghp.models.daily.figures import figures_of
 from ghp.models.daily.lattice.building import build_lattice
+from ghp.models.daily.lattice.production import lower_gamma
 from ghp.models.daily.lattice.steps import count_steps
 from ghp.models.daily.policy import solve_lattice
 from ghp.models.price_chain import price_chain
@@ -123,6 +124,16 @@ def test_more_turbines_on_the_same_cable_warn():
 def test_a_scenario_that_cannot_work_is_refused_with_its_cause(values, message):
     with pytest.raises(ghp.InputError, match=re.escape(message)):
         ghp.solve(changed(values))
+
+
+def test_the_incomplete_gamma_function_equals_scipys():
+    orders, limits = np.meshgrid(
+        [1.001, 1.4, 2.2, 11, 31], [0, 1e-30, 1e-3, 0.7, 5, 39, 60, 140, 1e9, np.inf]
+    )
+    for order, x in zip(orders.reshape(-1, 1), limits.reshape(-1, 1), strict=True):
+        assert lower_gamma(order, x) == pytest.approx(
+            special.gamma(order) * special.gammainc(order, x), rel=1e-13
+        )
 
 
 @pytest.mark.parametrize(

@@ -50,8 +50,6 @@ def _weibull_tails(
     W = speed ** exponent is Weibull too, and Y is linear in W on each stretch of the curve. So both
     follow from the mass and the partial mean of W over the part of each stretch that lies above n.
     """
-    from scipy.special import gamma, gammainc
-
     curve = power_curve(turbine)
     points, outputs = curve.speeds_ms**curve.exponent, curve.powers_mw * units_per_mw
     start, end, slope = points[:-1], points[1:], np.diff(outputs) / np.diff(points)
@@ -66,5 +64,18 @@ def _weibull_tails(
         from_low, to_high = (low / scale) ** shape, (high / scale) ** shape
     mass = np.exp(-from_low) - np.exp(-to_high)
     order = 1 + 1 / shape
-    partial_mean = scale * gamma(order) * (gammainc(order, to_high) - gammainc(order, from_low))
+    up_to_high, up_to_low = lower_gamma(order, np.array([to_high, from_low]))
+    partial_mean = scale * (up_to_high - up_to_low)
     return mass.sum(axis=2), ((gap - slope * start) * mass + slope * partial_mean).sum(axis=2)
+
+
+def lower_gamma(order: Floats, x: Floats) -> Floats:
+    """The integral of t^(order - 1) e^-t from 0 to x. Importing SciPy's would take longer than a small case.
+
+    It is x^order e^-x Σ x^n / (order (order + 1) ... (order + n)), whose terms are all positive.
+    """
+    x = np.minimum(x, 40 + 3 * order)  # The rest of the integral is below rounding.
+    total = np.zeros_like(x)
+    for n in range(int(30 + 2 * x.max()), -1, -1):
+        total = (1 + x * total) / (order + n)
+    return np.asarray(x**order * np.exp(-x) * total)
