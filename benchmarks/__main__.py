@@ -4,7 +4,17 @@ import os
 import sys
 from importlib.util import find_spec
 
-from benchmarks import backtest, cluster_scale, hourly, hourly_peers, peers, reading, solver, sweep_scale
+from benchmarks import (
+    backtest,
+    cluster_scale,
+    hourly,
+    hourly_peers,
+    peers,
+    reading,
+    solver,
+    store_growth,
+    sweep_scale,
+)
 
 PARTS = {
     "kernels": solver.kernels,
@@ -21,6 +31,7 @@ PARTS = {
     "reading": reading.rows,
     "sweep": sweep_scale.rows,
     "cluster": cluster_scale.rows,
+    "store": store_growth.rows,
 }
 
 if __name__ == "__main__":

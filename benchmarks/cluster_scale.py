@@ -101,8 +101,8 @@ def _large(store: str, launched: float, sizes: Sizes) -> dict[str, float]:
     """The real command on real cases, stopped as by Ctrl-C some time after its first write."""
     import _thread
 
+    from ghp.cli.commands.sweep import main
     from ghp.cli.console import run_command
-    from ghp.cli.sweep import main
     from ghp.store.arrays import Store
 
     seen, record_done = {"stored": 0}, Store.record_done

@@ -147,7 +147,7 @@ def _timed(command: Sequence[str], folder: str | Path) -> tuple[float, str]:
 
 def _drive(argv: Sequence[str], trivial: bool) -> int:
     """The sweep command, watched from a thread. The local scheduler lives in this process."""
-    from ghp.cli.sweep import main
+    from ghp.cli.commands.sweep import main
 
     peaks = [0, 0]
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ghp.history.backtest import backtest
     from ghp.models.interface import Policy
     from ghp.models.solving import simulate, solve
-    from ghp.scenario.compose import load_scenario
+    from ghp.scenario.composing.composer import load_scenario
     from ghp.scenario.schema import Scenario
     from ghp.store.dataset import open_results
     from ghp.sweep.api import run_sweep

@@ -56,7 +56,7 @@ def test_the_installed_package_does_the_main_job_from_any_folder(package, source
     folder.mkdir()
     there = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(site)}}
 
-    where = "from ghp.scenario.config_files import shipped_folder; print(shipped_folder('conf'))"
+    where = "from ghp.scenario.composing.config_files import shipped_folder; print(shipped_folder('conf'))"
     assert Path(run(sys.executable, "-c", where, **there).strip()).is_relative_to(site)
     assert (site / "ghp" / "py.typed").exists()
     main_job = ["-m", "setting=glob(*)", "site=paper_stated,paper_fitted"]

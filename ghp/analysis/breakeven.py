@@ -11,8 +11,8 @@ from typing import Any
 from ghp.analysis.roots import Search, find_root
 from ghp.errors import InputError, did_you_mean, warn
 from ghp.models.solving import assess, expected_profit
-from ghp.scenario.compose import Composer, fixed_values, keys_set_by
-from ghp.scenario.overrides import as_typed, scenario_key
+from ghp.scenario.composing.composer import Composer, fixed_values, keys_set_by
+from ghp.scenario.composing.overrides import as_typed, scenario_key
 from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.remarks import notes_of
 from ghp.scenario.schema import KEYS, Scenario, value_of, with_values

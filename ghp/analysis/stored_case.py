@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ghp.errors import InputError
-from ghp.scenario.config_files import ConfigFolders
-from ghp.scenario.overrides import as_typed, check_key, parse_overrides
+from ghp.scenario.composing.config_files import ConfigFolders
+from ghp.scenario.composing.overrides import as_typed, check_key, parse_overrides
 from ghp.scenario.schema import Scenario
 from ghp.scenario.twins import TWIN_OF
 from ghp.store.cases import case_dims, scenarios_of, warnings_of

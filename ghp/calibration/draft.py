@@ -8,7 +8,7 @@ import pandas as pd
 from ghp.calibration.site import Site
 from ghp.files.record import Record
 from ghp.files.series.whole_days import WholeDays
-from ghp.scenario.overrides import as_typed
+from ghp.scenario.composing.overrides import as_typed
 from ghp.scenario.schema import Scenario
 from ghp.scenario.twins import TWIN_OF
 

@@ -16,10 +16,10 @@ from ghp.errors import InputError, warn
 from ghp.files.series.days import daily_prices
 from ghp.files.series.reading import kept_warnings
 from ghp.files.times.clocks import clock_named
-from ghp.scenario.compose import load_scenario
-from ghp.scenario.config_files import ConfigFolders
+from ghp.scenario.composing.composer import load_scenario
+from ghp.scenario.composing.config_files import ConfigFolders
+from ghp.scenario.composing.overrides import check_key, parse_overrides, scenario_key
 from ghp.scenario.model_keys import FOREIGN_KEYS
-from ghp.scenario.overrides import check_key, parse_overrides, scenario_key
 from ghp.scenario.schema import KEYS, value_of
 from ghp.scenario.twins import TWIN_OF
 from ghp.units import KWH_PER_KG

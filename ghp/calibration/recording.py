@@ -14,7 +14,7 @@ from ghp.files.record import Record
 from ghp.files.series.days import checked, is_hourly
 from ghp.files.series.whole_days import whole_days
 from ghp.files.times.sampling import steps_in_words
-from ghp.scenario.compose import load_scenario
+from ghp.scenario.composing.composer import load_scenario
 from ghp.scenario.records import record_of
 
 Floats = NDArray[np.float64]

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from ghp.calibration.site_text import record_csv, site_yaml
 from ghp.errors import InputError
 from ghp.files.decoding import read_text
-from ghp.scenario.config_files import dotted_values
-from ghp.scenario.yaml_text import parse_mapping
+from ghp.scenario.composing.config_files import dotted_values
+from ghp.scenario.composing.yaml_text import parse_mapping
 from ghp.wording import printable
 
 if TYPE_CHECKING:

@@ -14,8 +14,8 @@ from ghp.calibration.saving import save_site
 from ghp.errors import InputError
 from ghp.files.record import Record
 from ghp.files.series.whole_days import WholeDays
-from ghp.scenario.compose import scenario_at_site
-from ghp.scenario.config_files import SITE_FORMAT_VERSION
+from ghp.scenario.composing.composer import scenario_at_site
+from ghp.scenario.composing.config_files import SITE_FORMAT_VERSION
 from ghp.scenario.records import locate_record, name_in_memory
 from ghp.scenario.schema import Scenario
 

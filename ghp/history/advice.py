@@ -22,11 +22,11 @@ from ghp.history.arguments import (
     without_hydrogen_prices,
 )
 from ghp.models.arrays import Floats
-from ghp.models.plant_checks import check_hydrogen_price
+from ghp.models.checks.plant import check_hydrogen_price
 from ghp.models.real_days.advice import Advice, Morning, ScheduleAdvice
 from ghp.models.real_days.replay import RealDays
 from ghp.models.solving import model_of
-from ghp.scenario.compose import ConfigDir
+from ghp.scenario.composing.composer import ConfigDir
 from ghp.scenario.remarks import notes_of
 from ghp.scenario.schema import Scenario
 from ghp.units import HOURS_PER_DAY, KG_PER_MWH

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ghp.errors import InputError, warn
 from ghp.models.real_days.replay import RealDays
 from ghp.models.solving import model_of
-from ghp.scenario.compose import ConfigDir, load_scenario, site_provenance
+from ghp.scenario.composing.composer import ConfigDir, load_scenario, site_provenance
 from ghp.scenario.schema import Scenario, with_values
 from ghp.units import HOURS_PER_DAY, KG_PER_MWH
 

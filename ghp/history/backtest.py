@@ -23,7 +23,7 @@ from ghp.history.period import period_of, sample_of
 from ghp.history.scores import Contest, score
 from ghp.models.real_days.replay import RealDays, Replay
 from ghp.models.solving import model_of
-from ghp.scenario.compose import ConfigDir
+from ghp.scenario.composing.composer import ConfigDir
 from ghp.scenario.schema import Scenario, with_values
 
 _UNUSED = {"horizon.days": "the series and start and end set the days"}

@@ -7,7 +7,7 @@ import numpy as np
 
 from ghp.errors import InputError
 from ghp.models.arrays import Floats
-from ghp.scenario.schema import Horizon
+from ghp.scenario.sections.method import Horizon
 
 TYPICAL_ROUNDS = 3
 _SETTLED_EUR = 0.01

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from ghp.errors import InputError, warn
+from ghp.models.checks.plant import plant_warnings
 from ghp.models.interface import Assessment, Figures, Model, Policy
 from ghp.models.machine import usable_cores, usable_memory
-from ghp.models.plant_checks import plant_warnings
 from ghp.models.variables import DIMENSIONS
 from ghp.scenario.schema import Scenario
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ghp.models.arrays import Floats, frozen
-from ghp.scenario.schema import Scenario, Turbine, Wind
+from ghp.scenario.schema import Scenario
+from ghp.scenario.sections.site import Turbine, Wind
 
 _QUANTILES = 400
 

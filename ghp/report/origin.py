@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import Any
 
 from ghp.errors import InputError
-from ghp.scenario.config_files import ConfigFolders
-from ghp.scenario.overrides import parse_overrides
+from ghp.scenario.composing.config_files import ConfigFolders
+from ghp.scenario.composing.overrides import parse_overrides
 from ghp.sweep.plan.experiments import experiment_files, read_experiment
 
 _GROUPS = ("setting", "site")

@@ -7,31 +7,13 @@ from pydantic import model_validator
 
 from ghp.errors import InputError, did_you_mean
 from ghp.scenario.derived import with_derived_values
-from ghp.scenario.fields import COUNT, NOT_NEGATIVE, Section, key, keys_of, validate
+from ghp.scenario.fields import Section, key, keys_of, validate
 from ghp.scenario.model_keys import check_model_keys
 from ghp.scenario.sections.method import Grid, Horizon, Simulation
 from ghp.scenario.sections.plant import Plant
 from ghp.scenario.sections.sales import Hydrogen, Offtake, Ppa, Rfnbo
 from ghp.scenario.sections.site import Electricity, Production, RecordChoice, Solar, Turbine, Wind
 from ghp.scenario.twins import TWIN_OF, TWINS
-
-__all__ = [
-    "COUNT",
-    "KEYS",
-    "NOT_NEGATIVE",
-    "Electricity",
-    "Grid",
-    "Horizon",
-    "Hydrogen",
-    "Offtake",
-    "Plant",
-    "Ppa",
-    "Production",
-    "Scenario",
-    "Simulation",
-    "Turbine",
-    "Wind",
-]
 
 
 class Scenario(Section):

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ghp.calibration.site_text import record_table
 from ghp.models.wind_power import farm_power_mw
-from ghp.scenario.compose import load_scenario
+from ghp.scenario.composing.composer import load_scenario
 from ghp.scenario.records import record_of
 
 _NOTICE = "# Made-up example, written by ghp init. Replace this file with your own export.\n"

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from ghp.errors import InputError
-from ghp.scenario.overrides import as_typed
+from ghp.scenario.composing.overrides import as_typed
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -57,7 +57,7 @@ def warnings_of(dataset: "xr.Dataset") -> list[str]:
     """Each kind of warning once, with the number of cases that it concerns."""
     if "scenario" not in dataset.variables or "config" not in dataset.attrs:
         return []
-    from ghp.models.size_checks import size_warnings
+    from ghp.models.checks.sizes import size_warnings
 
     codec, scenarios = ScenarioCodec(dataset.attrs["config"]), dataset["scenario"]
     texts = scenarios.values.ravel().tolist()

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ghp.scenario.overrides import as_typed, scenario_key
+from ghp.scenario.composing.overrides import as_typed, scenario_key
 from ghp.scenario.schema import KEYS
 from ghp.store.axes import CASE, SAMPLE, Axis, dim_of, is_number
 

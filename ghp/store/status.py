@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ghp.models.size_checks import SIZE_KEYS, size_warnings
+from ghp.models.checks.sizes import SIZE_KEYS, size_warnings
 from ghp.store.arrays import Array, Cells, Store
 from ghp.store.axes import Axis, describe, rows_at
 from ghp.store.cases import DONE, FAILED, PENDING, kept_warnings, notes_in

@@ -3,7 +3,7 @@
 import math
 from contextlib import nullcontext
 
-from ghp.scenario.overrides import as_typed
+from ghp.scenario.composing.overrides import as_typed
 from ghp.store.arrays import values_per_case
 from ghp.store.axes import Axis
 from ghp.sweep.plan.problems import Plan

@@ -182,7 +182,7 @@ def test_drawing_leaves_matplotlibs_settings_alone(sweep, tmp_path):
 
 def test_help_loads_no_plotting_and_figures_load_no_pyplot():
     script = """
-import sys, ghp.report, ghp.cli.report, ghp.cli.studies
+import sys, ghp.report, ghp.cli.commands.report, ghp.cli.commands.studies
 assert not {"matplotlib", "xarray", "numba", "pandas"} & set(sys.modules)
 [getattr(ghp.report, name) for name in ghp.report.__all__]
 assert "matplotlib.pyplot" not in sys.modules

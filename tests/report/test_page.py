@@ -12,7 +12,7 @@ from PIL import Image
 
 import ghp
 from ghp.cli import main
-from ghp.cli import sweep as command
+from ghp.cli.commands import sweep as command
 from ghp.models.solving import evaluate
 from ghp.report import plot_results, write_report
 from ghp.report.axes import tidy

@@ -4,7 +4,7 @@ import pytest
 
 import ghp
 from ghp import report
-from ghp.cli.report import page_beside
+from ghp.cli.commands.report import page_beside
 from ghp.report.axes import tidy
 from ghp.report.page import assumptions, writing
 from ghp.report.page.tables import result_tables

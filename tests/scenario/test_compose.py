@@ -7,7 +7,7 @@ from hydra.core.global_hydra import GlobalHydra
 from omegaconf import OmegaConf
 
 from ghp import InputError, Scenario, load_scenario
-from ghp.scenario.compose import site_provenance
+from ghp.scenario.composing.composer import site_provenance
 from ghp.scenario.schema import build_scenario
 from tests.sweep.helpers import ROOT, stored
 

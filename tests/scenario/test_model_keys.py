@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 import ghp
-from ghp.scenario.config_files import shipped_folder
+from ghp.scenario.composing.config_files import shipped_folder
 from ghp.scenario.relevance import problem_id
 from ghp.scenario.remarks import notes_of
 from ghp.scenario.schema import differing_keys
@@ -52,9 +52,10 @@ def test_a_key_that_cannot_hold_is_refused_by_name(overrides, message):
 
 def test_years_are_a_year_a_list_in_any_order_or_all():
     years = [
-        ghp.load_scenario(f"record.years={typed}").record.years for typed in ("2031", "[2032,2031]", "all")
+        ghp.load_scenario(f"record.years={typed}").record.years
+        for typed in ("2031", "[2032,2031]", "all", "none")
     ]
-    assert years == [(2031,), (2031, 2032), None]
+    assert years == [(2031,), (2031, 2032), None, None]
 
 
 def test_the_daily_model_never_reads_a_record():

@@ -21,7 +21,7 @@ from tests.sweep.helpers import ENVIRONMENT, calls, files_of, stored
 MINE = xr.Dataset({"weight": ("person", [60, 70])})
 KILLED_WHILE_LINKING = """
 import os, signal, sys
-from ghp.cli.sweep import main
+from ghp.cli.commands.sweep import main
 from tests.sweep.tasks import stand_in
 link = os.link
 def link_and_die(source, copy):

@@ -8,11 +8,11 @@ import pytest
 import xarray as xr
 
 import ghp
-from ghp.cli.sweep_help import default_values
+from ghp.cli.output.sweep_help import default_values
 from ghp.files.csv_export import write_csv
 from ghp.models.hourly.variables import hourly_variables
 from ghp.models.variables import VARIABLES
-from ghp.scenario.config_files import ConfigFolders
+from ghp.scenario.composing.config_files import ConfigFolders
 from ghp.scenario.schema import KEYS
 from ghp.store import arrays as store
 from ghp.store.damage import open_store

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import psutil
 import pytest
 
+from ghp.cli.commands.sweep import main
 from ghp.cli.console import run_command
-from ghp.cli.sweep import main
 from tests.sweep.helpers import ENVIRONMENT
 from tests.sweep.tasks import stand_in
 

@@ -43,7 +43,7 @@ def stand_in(scenario, threads):
 
 
 if __name__ == "__main__":
+    from ghp.cli.commands.sweep import main
     from ghp.cli.console import run_command
-    from ghp.cli.sweep import main
 
     raise SystemExit(run_command(partial(main, task=stand_in), sys.argv[1:]))

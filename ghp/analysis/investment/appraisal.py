@@ -19,7 +19,7 @@ from ghp.analysis.investment.profit_cache import ProfitCache
 from ghp.analysis.investment.returns import INVESTMENT_VARIABLES, Figures, figures_of
 from ghp.errors import InputError, warn
 from ghp.models.variables import MODEL_VERSION
-from ghp.scenario.overrides import as_typed
+from ghp.scenario.composing.overrides import as_typed
 from ghp.store.axes import check_count, dim_of
 from ghp.store.cases import warnings_of
 from ghp.units import KG_PER_MWH

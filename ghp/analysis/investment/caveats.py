@@ -9,7 +9,7 @@ from ghp.analysis.investment.cases import DAYS_PER_YEAR, USABLE, Cases, Operatio
 from ghp.analysis.investment.cost_choices import default_costs
 from ghp.analysis.investment.costs import COST_KEYS, STORAGE_PARTS, Costs, cost_values
 from ghp.errors import InputError
-from ghp.scenario.compose import load_scenario
+from ghp.scenario.composing.composer import load_scenario
 from ghp.scenario.relevance import unused_keys
 from ghp.scenario.schema import Scenario, value_of
 from ghp.scenario.twins import TWIN_OF

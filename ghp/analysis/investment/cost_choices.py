@@ -13,10 +13,10 @@ from typing import Any
 from ghp.analysis.investment.costs import COST_KEYS, Costs, build_costs, dotted
 from ghp.errors import InputError, did_you_mean
 from ghp.files.decoding import read_text
-from ghp.scenario.config_files import ConfigFolders, find_file, yaml_files
-from ghp.scenario.overrides import Override, parse_overrides
+from ghp.scenario.composing.config_files import ConfigFolders, find_file, yaml_files
+from ghp.scenario.composing.overrides import Override, parse_overrides
+from ghp.scenario.composing.yaml_text import as_meant, parse_mapping
 from ghp.scenario.schema import KEYS
-from ghp.scenario.yaml_text import as_meant, parse_mapping
 from ghp.store.axes import key_axis
 
 GROUP = "costs"

@@ -10,20 +10,9 @@ from numba.core import cgutils
 
 from ghp.models.arrays import Floats
 from ghp.models.compiled.compiling import step
+from ghp.models.compiled.intrinsics import INDEX, address_of, compiled_as, doubles, lanewise, pick
 from ghp.models.compiled.padding import DOUBLES_PER_CACHE_LINE, LANES
-from ghp.models.compiled.vectors import (
-    _INDEX,
-    Mask,
-    Vector,
-    _address,
-    _compiled_as,
-    _doubles,
-    _lanewise,
-    _pick,
-    filled,
-    load,
-    quadruple_ramp,
-)
+from ghp.models.compiled.vectors import Mask, Vector, filled, load, quadruple_ramp
 
 
 @step
@@ -37,15 +26,15 @@ def block_of(number: float) -> Vector:
 
 
 def _emit_prefetch(context: Any, builder: Any, signature: Any, values: Any) -> None:
-    start = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
-    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[_INDEX] * 3])
+    start = builder.bitcast(address_of(context, builder, signature, values), cgutils.voidptr_t)
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[INDEX] * 3])
     hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
     for lane in range(0, LANES, DOUBLES_PER_CACHE_LINE):
         # For reading, into the second-level cache, as data.
-        builder.call(hint, [builder.gep(start, [_INDEX(8 * lane)]), _INDEX(0), _INDEX(2), _INDEX(1)])
+        builder.call(hint, [builder.gep(start, [INDEX(8 * lane)]), INDEX(0), INDEX(2), INDEX(1)])
 
 
-@_compiled_as(lambda *_: types.void, _emit_prefetch)
+@compiled_as(lambda *_: types.void, _emit_prefetch)
 def prefetch(array: Floats, index: int) -> None:
     """Start to bring a block into the cache. The index may lie outside."""
 
@@ -53,7 +42,7 @@ def prefetch(array: Floats, index: int) -> None:
 def shifter(count: int) -> Callable[[Vector, Vector], Vector]:
     """An operation that moves a block `count` lanes up, with the top of the block below coming in."""
 
-    @_lanewise(_doubles, lambda builder, a, b: _pick(builder, a, b, range(LANES - count, 2 * LANES - count)))
+    @lanewise(doubles, lambda builder, a, b: pick(builder, a, b, range(LANES - count, 2 * LANES - count)))
     def shift(below: Vector, above: Vector) -> Vector:
         return np.concatenate([below[-count:], above[:-count]])
 
@@ -62,17 +51,17 @@ def shifter(count: int) -> Callable[[Vector, Vector], Vector]:
 
 def _emit_largest(builder: Any, vector: Any) -> Any:
     while half := vector.type.count // 2:
-        low, high = (_pick(builder, vector, vector, range(start, start + half)) for start in (0, half))
+        low, high = (pick(builder, vector, vector, range(start, start + half)) for start in (0, half))
         vector = builder.select(builder.fcmp_ordered(">", low, high), low, high)
-    return builder.extract_element(vector, _INDEX(0))
+    return builder.extract_element(vector, INDEX(0))
 
 
-@_lanewise(lambda _: types.float64, _emit_largest)
+@lanewise(lambda _: types.float64, _emit_largest)
 def largest(vector: Vector) -> float:
     return float(vector.max())
 
 
-@_lanewise(
+@lanewise(
     lambda _: types.int64,
     lambda builder, mask: builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), ir.IntType(64)),
 )
@@ -80,7 +69,7 @@ def as_bits(mask: Mask) -> int:
     return int(mask @ (1 << np.arange(len(mask))))
 
 
-@_compiled_as(lambda bits: bits, lambda _, builder, __, values: builder.cttz(values[0], cgutils.true_bit))
+@compiled_as(lambda bits: bits, lambda _, builder, __, values: builder.cttz(values[0], cgutils.true_bit))
 def lowest_bit(bits: int) -> int:
     """The index of the lowest bit that is set."""
     return (bits & -bits).bit_length() - 1

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from ghp.models.compiled.padding import WIDTH, round_up
 from ghp.models.hourly.record.days import count_slots
-from ghp.scenario.schema import Plant, Scenario
+from ghp.scenario.schema import Scenario
+from ghp.scenario.sections.plant import Plant
 from ghp.units import HOURS_PER_DAY
 
 _AUTO_FEWEST_STEPS, _AUTO_MOST_STEPS = 32, 2048

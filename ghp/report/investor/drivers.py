@@ -13,7 +13,7 @@ from ghp.report.axes import Axis, axes_of, slices, spelled
 from ghp.report.figures import marks, style
 from ghp.report.figures.general import facet_grid, facet_panels
 from ghp.report.sections import CannotDraw, Table
-from ghp.scenario.overrides import scenario_key
+from ghp.scenario.composing.overrides import scenario_key
 from ghp.scenario.schema import KEYS
 
 _ORDERS = {"total_order": "Total", "first_order": "First-order"}

@@ -15,7 +15,7 @@ from ghp.calibration.laws import PriceLaw, by_month, consecutive
 from ghp.calibration.site import Site
 from ghp.report.figures.style import NEUTRAL, OTHER_COLOURS, add_note, new_figure, new_panels
 from ghp.report.real_data.record import label, missing_days, price_against_production, prices_by_hour
-from ghp.scenario.schema import Wind
+from ghp.scenario.sections.site import Wind
 from ghp.units import HOURS_PER_DAY
 
 _FIT = OTHER_COLOURS[3]

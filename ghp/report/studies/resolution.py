@@ -16,7 +16,7 @@ from ghp.report.figures import marks, style
 from ghp.report.figures.style import number
 from ghp.report.scenarios import each_scenario
 from ghp.report.sections import CannotDraw, Chart, Section, Table
-from ghp.scenario.compose import load_scenario
+from ghp.scenario.composing.composer import load_scenario
 from ghp.scenario.relevance import unused_keys
 from ghp.scenario.schema import KEYS, Scenario, value_of, with_values
 

@@ -9,9 +9,9 @@ from ghp.errors import InputError, warn
 from ghp.files.tables.keyed import load_keyed_table
 from ghp.files.tables.numbers import Numeral, numeral, proven_marks
 from ghp.files.tables.table import clean
-from ghp.scenario.config_files import ConfigFolders
+from ghp.scenario.composing.config_files import ConfigFolders
+from ghp.scenario.composing.overrides import check_key, parse_overrides, scenario_key
 from ghp.scenario.labels import paper_spelling
-from ghp.scenario.overrides import check_key, parse_overrides, scenario_key
 from ghp.scenario.schema import KEYS
 from ghp.store.axes import CASE, Axis, Row, check_count, dim_of
 

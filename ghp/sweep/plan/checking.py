@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ghp.errors import InputError
 from ghp.models.interface import Assessment
 from ghp.models.solving import assess
-from ghp.scenario.layers import Draft, layer_warnings
+from ghp.scenario.composing.layers import Draft, layer_warnings
 from ghp.scenario.schema import Scenario
 from ghp.store.axes import CASE, Row, describe, rows_at, values_of
 from ghp.sweep.plan.definition import SweepDefinition

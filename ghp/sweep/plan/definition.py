@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ghp.errors import InputError, warn
-from ghp.scenario.compose import DEFAULT_OPTIONS, Composer, ConfigDir
-from ghp.scenario.config_files import ConfigFolders
-from ghp.scenario.overrides import Override, check_key, parse_overrides
+from ghp.scenario.composing.composer import DEFAULT_OPTIONS, Composer, ConfigDir
+from ghp.scenario.composing.config_files import ConfigFolders
+from ghp.scenario.composing.overrides import Override, check_key, parse_overrides
 from ghp.store.axes import CASE, SAMPLE, Axis, check_count, dim_of, key_axis
 from ghp.sweep.plan.designs import design_axis, design_size
 from ghp.sweep.plan.experiments import Experiment, read_experiment, with_paths_from

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ghp.errors import InputError, warn
-from ghp.scenario.expressions import Interval
-from ghp.scenario.overrides import Override, scenario_key
+from ghp.scenario.composing.expressions import Interval
+from ghp.scenario.composing.overrides import Override, scenario_key
 from ghp.scenario.schema import KEYS
 from ghp.store.axes import SAMPLE, Axis, SampledRows
 from ghp.sweep.plan.run_keys import RunKeys

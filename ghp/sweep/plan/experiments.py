@@ -7,8 +7,9 @@ from typing import Any
 
 from ghp.errors import InputError, did_you_mean, warn
 from ghp.files.decoding import read_text
-from ghp.scenario.config_files import ConfigFolders, find_file, parse_mapping, shipped_folder, yaml_files
-from ghp.scenario.overrides import Override, names_file
+from ghp.scenario.composing.config_files import ConfigFolders, find_file, shipped_folder, yaml_files
+from ghp.scenario.composing.overrides import Override, names_file
+from ghp.scenario.composing.yaml_text import parse_mapping
 
 _FIELDS = ("description", "overrides")
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ghp.errors import InputError, warn
 from ghp.files.record import Record
 from ghp.models.variables import Variable
-from ghp.scenario.layers import Draft
-from ghp.scenario.overrides import scenario_key
+from ghp.scenario.composing.layers import Draft
+from ghp.scenario.composing.overrides import scenario_key
 from ghp.scenario.records import record_of
 from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.remarks import notes_of

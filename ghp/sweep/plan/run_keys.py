@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from ghp.errors import InputError, did_you_mean
-from ghp.scenario.fields import Flag, Section, Whole, key, keys_of, validate
-from ghp.scenario.schema import COUNT
+from ghp.scenario.fields import COUNT, Flag, Section, Whole, key, keys_of, validate
 
 Count = Annotated[Whole, Field(ge=1)]
 _FLAG = "true or false"

@@ -13,8 +13,8 @@ import numpy as np
 
 from ghp.errors import InputError
 from ghp.models.variables import MODEL_VERSION
-from ghp.scenario.compose import DEFAULT_OPTIONS
-from ghp.scenario.overrides import as_typed, check_key, scenario_key
+from ghp.scenario.composing.composer import DEFAULT_OPTIONS
+from ghp.scenario.composing.overrides import as_typed, check_key, scenario_key
 from ghp.scenario.relevance import problem_id, unused_keys
 from ghp.scenario.schema import KEYS, Scenario, differing_keys, value_of
 from ghp.store.arrays import Array, Cells, Store

@@ -15,8 +15,8 @@ import numpy as np
 
 from ghp.errors import InputError
 from ghp.models.variables import MODEL_VERSION
-from ghp.scenario.compose import DEFAULT_OPTIONS
-from ghp.scenario.overrides import as_typed
+from ghp.scenario.composing.composer import DEFAULT_OPTIONS
+from ghp.scenario.composing.overrides import as_typed
 from ghp.scenario.relevance import problem_id
 from ghp.scenario.schema import distinguishing_values
 from ghp.store.arrays import Store, is_store

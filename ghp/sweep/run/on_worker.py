@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ghp.files.record import Record
 from ghp.models.interface import Figures, Outcome
-from ghp.scenario.layers import Draft
+from ghp.scenario.composing.layers import Draft
 from ghp.scenario.records import remember
 from ghp.scenario.schema import Scenario
 from ghp.store.cases import ScenarioCodec

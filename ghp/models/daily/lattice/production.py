@@ -7,7 +7,8 @@ import numpy as np
 from ghp.models.arrays import Floats, frozen
 from ghp.models.daily.lattice.steps import TOLERANCE, Steps
 from ghp.models.wind_power import power_curve, speed_up
-from ghp.scenario.schema import Production, Scenario, Turbine, Wind
+from ghp.scenario.schema import Scenario
+from ghp.scenario.sections.site import Production, Turbine, Wind
 from ghp.units import HOURS_PER_DAY
 
 

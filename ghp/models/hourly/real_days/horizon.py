@@ -6,13 +6,13 @@ import numpy as np
 
 from ghp.errors import warn
 from ghp.models.arrays import Floats
+from ghp.models.checks.plant import plant_warnings
 from ghp.models.hourly.assessment import assess
 from ghp.models.hourly.known_days import KnownDays
 from ghp.models.hourly.policy import HourlyPolicy
 from ghp.models.hourly.record.days import seasons_of
 from ghp.models.hourly.record.seasons import Calendar, places_of
 from ghp.models.machine import usable_memory
-from ghp.models.plant_checks import plant_warnings
 from ghp.models.real_days.horizon import days_without_bearing, turnover_days
 from ghp.models.real_days.replay import RealDays
 from ghp.scenario.schema import Scenario

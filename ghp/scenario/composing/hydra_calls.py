@@ -17,7 +17,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from ghp.errors import InputError
-from ghp.scenario.config_files import ConfigFolders, Option
+from ghp.scenario.composing.config_files import ConfigFolders, Option
 from ghp.scenario.schema import Scenario
 
 _IN_DEFAULTS_LIST = ("site", "setting", "electrolyser", "cluster")

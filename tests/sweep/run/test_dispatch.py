@@ -42,7 +42,7 @@ def run(client, task, *overrides):
 
 def meet(scenario, threads):
     """Gets through only if all that the barrier expects run at once."""
-    from tests.sweep.test_dispatch import SHARED
+    from tests.sweep.run.test_dispatch import SHARED
 
     SHARED["barrier"].wait(60)
     SHARED.setdefault("threads", set()).add(threads)
@@ -76,7 +76,7 @@ def test_cases_stuck_behind_a_long_one_move_to_an_idle_worker(cluster, monkeypat
     SHARED["others"] = threading.Semaphore(0)
 
     def first_waits_for_all(scenario, threads):
-        from tests.sweep.test_dispatch import SHARED
+        from tests.sweep.run.test_dispatch import SHARED
 
         if scenario.ppa.price == 0:
             assert all(SHARED["others"].acquire(timeout=60) for _ in range(19))
@@ -98,7 +98,7 @@ def test_a_record_goes_once_to_each_worker_also_to_one_that_joins_later(cluster,
         return visit(delivery)
 
     def first_two_meet(scenario, threads):
-        from tests.sweep.test_dispatch import SHARED
+        from tests.sweep.run.test_dispatch import SHARED
 
         if not SHARED.get("met"):
             SHARED["barrier"].wait(60)

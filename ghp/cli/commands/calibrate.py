@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ghp.cli.console import DONE, Parser
-from ghp.cli.file_options import add_file_options, input_paths, overrides_of, paths_of, read_files
+from ghp.cli.options.files import add_file_options, input_paths, overrides_of, paths_of, read_files
 from ghp.errors import InputError
 
 

@@ -11,16 +11,14 @@ from typing import Any
 
 from ghp.errors import InputError, did_you_mean, warn
 from ghp.files.decoding import read_text
+from ghp.scenario.composing.yaml_text import as_meant, parse_mapping
 from ghp.scenario.labels import natural_order, paper_spelling
 from ghp.scenario.schema import KEYS
 from ghp.scenario.twins import replaced_twins
-from ghp.scenario.yaml_text import as_meant, parse_mapping
-
-__all__ = ["parse_mapping"]
 
 SITE_FORMAT_VERSION = 1
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parents[2]
 _DOTTED_KEYS = {key for key in KEYS if "." in key}
 _SUFFIXES = (".yaml", ".yml")
 _SHIPPED_GROUPS = ("setting", "site", "electrolyser", "cluster")

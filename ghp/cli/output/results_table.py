@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ghp.report.units import HEATING_VALUE, by_mass
+from ghp.scenario.composing.overrides import as_typed
 from ghp.scenario.labels import paper_spelling
-from ghp.scenario.overrides import as_typed
 from ghp.store.arrays import Array, Cells, Store
 from ghp.store.axes import Axis, is_number, rows_at
 from ghp.store.cases import DONE, is_scenario

@@ -10,7 +10,7 @@ from ghp.analysis.investment.cost_choices import default_costs, load_costs
 from ghp.analysis.investment.costs import COST_KEYS, cost_values
 from ghp.cli.console import DONE, Parser
 from ghp.errors import InputError
-from ghp.scenario.overrides import as_typed
+from ghp.scenario.composing.overrides import as_typed
 from ghp.wording import printable
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def main(argv: Sequence[str]) -> int:
     load_costs(asked.overrides, asked.config_dir)
 
     from ghp.analysis.investment.appraisal import without_costs
-    from ghp.cli import invest_export
+    from ghp.cli.output import invest_export
     from ghp.store.cases import notes_of_cases, warnings_of
 
     if asked.cash_flow:

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ghp.cli.console import DONE, Parser
-from ghp.cli.file_options import add_layout_options, layout_choices
-from ghp.cli.hydrogen_price import add_hydrogen_price, hydrogen_price_of
-from ghp.cli.ledger_export import drafts_for, require_writable, with_units
+from ghp.cli.options.files import add_layout_options, layout_choices
+from ghp.cli.options.hydrogen_price import add_hydrogen_price, hydrogen_price_of
+from ghp.cli.output.ledger_export import drafts_for, require_writable, with_units
 from ghp.errors import InputError
 from ghp.files.choices import Choices
 from ghp.files.csv_export import write_csv
@@ -35,7 +35,7 @@ def main(argv: Sequence[str]) -> int:
             raise InputError(f"--output is {asked.output}, but must end in .csv or .json.")
         require_writable(output.parent, [output.name], [asked.ahead] if asked.ahead else [])
 
-    from ghp.cli.advice_text import in_words
+    from ghp.cli.output.advice_text import in_words
     from ghp.history.advice import advise
 
     advice = advise(

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ghp.cli.console import DONE, Parser
-from ghp.cli.file_options import add_file_options, input_paths, overrides_of, paths_of, read_files
-from ghp.cli.hydrogen_price import add_hydrogen_price, hydrogen_price_of
-from ghp.cli.ledger_export import aligned, drafts_for, require_writable, with_units
+from ghp.cli.options.files import add_file_options, input_paths, overrides_of, paths_of, read_files
+from ghp.cli.options.hydrogen_price import add_hydrogen_price, hydrogen_price_of
+from ghp.cli.output.ledger_export import aligned, drafts_for, require_writable, with_units
 from ghp.files.choices import day_of
 from ghp.files.csv_export import write_csv
 from ghp.units import KG_PER_MWH
@@ -59,7 +59,7 @@ def main(argv: Sequence[str]) -> int:
     )
 
     from ghp.models.solving import model_of
-    from ghp.scenario.compose import load_scenario
+    from ghp.scenario.composing.composer import load_scenario
 
     plan = load_scenario(
         *overrides, config_dir=asked.config_dir

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ghp.errors import InputError
-from ghp.scenario.config_files import Option
+from ghp.scenario.composing.config_files import Option
 from ghp.scenario.derived import rating_of_curve
 from ghp.scenario.labels import PAPER_SETTINGS
 from ghp.scenario.records import record_of

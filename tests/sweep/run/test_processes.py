@@ -71,7 +71,7 @@ def test_a_command_imports_only_what_it_needs(arguments, absent):
     script = "import sys; from ghp.cli import main; main(sys.argv[1:]); print(*sys.modules)"
     run = subprocess.run([sys.executable, "-c", script, "sweep", *arguments], capture_output=True, text=True)
     modules = run.stdout.splitlines()[-1].split()
-    assert "ghp.cli.sweep" in modules
+    assert "ghp.cli.commands.sweep" in modules
     assert not set(absent) & set(modules)
 
 

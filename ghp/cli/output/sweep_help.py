@@ -7,9 +7,10 @@ from typing import Any
 import yaml
 
 from ghp.files.decoding import read_text
-from ghp.scenario.config_files import ConfigFolders, parse_mapping
+from ghp.scenario.composing.config_files import ConfigFolders
+from ghp.scenario.composing.overrides import as_typed
+from ghp.scenario.composing.yaml_text import parse_mapping
 from ghp.scenario.fields import Key
-from ghp.scenario.overrides import as_typed
 from ghp.scenario.schema import KEYS
 from ghp.store.axes import describe, rows_at, values_of
 from ghp.sweep.plan.definition import SweepDefinition

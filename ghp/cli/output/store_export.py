@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ghp.cli.results_table import results_text
+from ghp.cli.output.results_table import results_text
 from ghp.errors import InputError
 from ghp.files.csv_export import export_cases
 from ghp.store.arrays import Array, Store

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ghp.cli.commands.invest import add_cost_arguments, open_investment
 from ghp.cli.console import DONE, Parser
-from ghp.cli.invest import add_cost_arguments, open_investment
 
 
 def main(argv: Sequence[str]) -> int:

@@ -97,7 +97,7 @@ def test_advise_prints_strict_json_or_words(capsys):
 
 def test_help_loads_no_heavy_library():
     code = (
-        "import sys, ghp.cli.backtest, ghp.cli.advise; "
+        "import sys, ghp.cli.commands.backtest, ghp.cli.commands.advise; "
         "print({'numba', 'pandas', 'scipy', 'matplotlib', 'xarray'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -21,7 +21,7 @@ from ghp.files.csv_export import export_cases, write_csv
 from ghp.files.workbook_export import MOST_ROWS, write_workbook
 from ghp.report.assumed import prices_and_costs
 from ghp.report.investor.verdict import left_out
-from ghp.scenario.overrides import as_typed
+from ghp.scenario.composing.overrides import as_typed
 
 _SHEETS = ["cash_flow", "figures", "costs", "notes"]
 _MOST_HEADER_BYTES = 100_000

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from ghp.cli.ledger_export import aligned
+from ghp.cli.output.ledger_export import aligned
 from ghp.models.real_days.advice import Advice, DayAdvice, ScheduleAdvice
 from ghp.units import KG_PER_MWH
 

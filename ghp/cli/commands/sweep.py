@@ -39,7 +39,7 @@ def main(argv: Sequence[str], task: "Task | None" = None) -> int:
     with _termination_as_interrupt():
         with _rare_collections():
             if arguments.help:
-                from ghp.cli.sweep_help import keys_help
+                from ghp.cli.output.sweep_help import keys_help
 
                 print(f"{parser.format_help()}\n{keys_help(arguments.config_dir)}")
                 return DONE
@@ -58,7 +58,7 @@ def _plan(arguments: Namespace) -> "Plan | None":
 
     definition = define_sweep(arguments.overrides, arguments.config_dir, arguments.multirun)
     if arguments.cfg:
-        from ghp.cli.sweep_help import config_text
+        from ghp.cli.output.sweep_help import config_text
 
         print(config_text(definition, arguments.resolve), end="")
         return None
@@ -73,7 +73,7 @@ def _plan(arguments: Namespace) -> "Plan | None":
 
 class _SweepParser(Parser):
     def hint(self, option: str) -> str:
-        from ghp.scenario.compose import DEFAULT_OPTIONS
+        from ghp.scenario.composing.composer import DEFAULT_OPTIONS
         from ghp.scenario.schema import KEYS
         from ghp.sweep.plan.run_keys import RUN_KEYS
 
@@ -96,7 +96,7 @@ def _parser() -> Parser:
 
 
 def _run(plan: "Plan", task: "Task | None") -> int:
-    from ghp.cli.results_table import results_text
+    from ghp.cli.output.results_table import results_text
     from ghp.models.solving import evaluate
     from ghp.store.status import failures_text, status_text
     from ghp.sweep.run.driver import run_plan

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from ghp.errors import InputError, warn
-from ghp.scenario.config_files import ConfigFolders, Option
-from ghp.scenario.hydra_calls import composed_json, resolved
-from ghp.scenario.layers import Draft, Layers, layer_warnings
+from ghp.scenario.composing.config_files import ConfigFolders, Option
+from ghp.scenario.composing.hydra_calls import composed_json, resolved
+from ghp.scenario.composing.layers import Draft, Layers, layer_warnings
+from ghp.scenario.composing.overrides import check_key, parse_overrides
 from ghp.scenario.model_keys import uses_record
-from ghp.scenario.overrides import check_key, parse_overrides
 from ghp.scenario.records import locate_record
 from ghp.scenario.schema import Scenario, changed_config
 from ghp.scenario.twins import TWIN_OF, replaced_twins

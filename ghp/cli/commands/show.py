@@ -17,7 +17,7 @@ def main(argv: Sequence[str]) -> int:
 
     import numpy as np
 
-    from ghp.cli.store_export import export_csv, summary
+    from ghp.cli.output.store_export import export_csv, summary
     from ghp.store.damage import open_store
     from ghp.store.status import stored_warnings
 

@@ -10,8 +10,8 @@ from hydra.core.override_parser import types as grammar
 from hydra.errors import HydraException
 
 from ghp.errors import InputError, did_you_mean
-from ghp.scenario.config_files import ConfigFolders
-from ghp.scenario.expressions import Interval, Range, interval_of, parse_expression, range_of
+from ghp.scenario.composing.config_files import ConfigFolders
+from ghp.scenario.composing.expressions import Interval, Range, interval_of, parse_expression, range_of
 from ghp.scenario.schema import KEYS
 
 # Hydra's grammar would refuse many a path, so these values are taken as they stand.
@@ -89,6 +89,13 @@ def _parse(text: str, folders: ConfigFolders) -> Iterator[Override]:
         raise InputError(f"{text!r} is no override. {_EXAMPLES}")
     elif not raw:
         raise InputError(f"{text} has no value. Write it right after the =, without a space.")
+    elif (
+        raw.lower() == "none"
+        and key != "hydrogen.sales"
+        and key not in _VERBATIM
+        and not folders.options(key)
+    ):
+        yield Override(key, text)
     elif key in _VERBATIM:
         yield Override(key, text, None if raw == "null" else _unquoted(raw))
     elif names_file(key, folders):

@@ -10,7 +10,7 @@ import yaml
 
 from ghp import load_scenario
 from ghp.cli import main
-from ghp.scenario.compose import site_provenance
+from ghp.scenario.composing.composer import site_provenance
 
 HERE = Path(__file__).parent
 EXAMPLES = HERE.parents[1] / "examples"

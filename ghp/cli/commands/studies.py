@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+from ghp.cli.commands.report import page_beside
 from ghp.cli.console import DONE, FAILED, Parser
-from ghp.cli.report import page_beside
 from ghp.errors import GhpWarning, InputError, did_you_mean
 
 STUDIES = ("settings", "inventory", "offtake_price", "hydrogen_price", "ppa_size", "efficiency", "resolution")

@@ -1,0 +1,1 @@
+"""Warnings that hold on any model."""
