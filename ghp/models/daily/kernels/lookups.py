@@ -108,7 +108,7 @@ def build_tables(terms: Terms, rows: Floats, price: float, depth: Ints) -> None:
 @step
 def best_of(lookups: Lookups, first: int, end: int, rows: Floats, stock: int, best: Vector) -> Vector:
     for index in range(first, end):
-        best = larger(best, block(rows, np.int64(lookups.position[index]) + stock) + lookups.cash[index])
+        best = larger(best, block(rows, int(np.int64(lookups.position[index])) + stock) + lookups.cash[index])
     return best
 
 
