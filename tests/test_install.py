@@ -48,10 +48,15 @@ def git_url(sources):
     return f"git+{sources.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
-def test_the_installed_package_does_the_main_job_from_any_folder(package, sources, tmp_path):
+def install(package, site):
+    """Returns the package's files."""
+    run(*PIP, "install", *OFFLINE, "--no-cache-dir", "--no-compile", "--target", site, package)
+    return {file.relative_to(site): file.read_bytes() for file in site.glob("ghp/**/*") if file.is_file()}
+
+
+def test_a_wheel_and_a_git_url_install_a_package_that_does_the_main_job_from_any_folder(sources, tmp_path):
     site, folder = tmp_path / "site packages", tmp_path / "elsewhere"
-    run(*PIP, "install", *OFFLINE, "--no-cache-dir", "--no-compile", "--target", site, package(sources))
+    assert install(git_url(sources), tmp_path / "from git") == install(wheel(sources), site)
     shutil.rmtree(sources)
     folder.mkdir()
     there = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(site)}}
