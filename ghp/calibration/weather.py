@@ -10,7 +10,7 @@ from ghp.calibration.farm_output import daily_wind_production
 from ghp.calibration.laws import bin_means, by_month, fit_weibull
 from ghp.errors import InputError
 from ghp.files.series.days import checked, daily_production, daily_wind, is_finer_than_daily
-from ghp.models.wind_power import farm_power_mw
+from ghp.models.wind_power import farm_power_mw, mean_power_mw
 from ghp.scenario.schema import Scenario, value_of
 from ghp.units import HOURS_PER_DAY
 
@@ -87,9 +87,7 @@ def add_wind(draft: Draft, wind: pd.Series) -> None:
 
 def _check_weibull_energy(draft: Draft, energy: pd.Series, scenario: Scenario) -> None:
     """Do the laws give the energy that the days themselves give?"""
-    chances = (np.arange(2000) + 0.5) / 2000
-    shapes, scales = np.array(scenario.wind.shape)[:, None], np.array(scenario.wind.scale)[:, None]
-    by_law = HOURS_PER_DAY * farm_power_mw(scenario, scales * (-np.log(chances)) ** (1 / shapes)).mean(axis=1)
+    by_law = HOURS_PER_DAY * mean_power_mw(scenario.turbine, scenario.wind, quantiles=2000)
     error = by_law[pd.DatetimeIndex(energy.index).month - 1].mean() / energy.mean() - 1
     side = "more" if error > 0 else "less"
     sentence = f"Weibull laws give {abs(error):.1%} {side} energy than the days they were fitted to."

@@ -24,16 +24,9 @@ from ghp.history.scores import Contest, score
 from ghp.models.real_days.replay import RealDays, Replay
 from ghp.models.solving import model_of
 from ghp.scenario.composing.composer import ConfigDir
-from ghp.scenario.schema import Scenario, with_values
+from ghp.scenario.schema import NO_STORAGE, Scenario, with_values
 
 _UNUSED = {"horizon.days": "the series and start and end set the days"}
-_NO_STORAGE = {
-    "plant.tank_mwh": 0,
-    "plant.initial_stock_mwh": 0,
-    "plant.electrolyser_mw": 0,
-    "plant.fuel_cell_mw": 0,
-    "hydrogen.sales": "none",
-}
 
 
 def backtest(
@@ -93,7 +86,7 @@ def backtest(
 
 def _run_strategies(scenario: Scenario, days: RealDays) -> Contest:
     model, ongoing = model_of(scenario), scenario.horizon.end == "ongoing"
-    plant, farm = model.replay(scenario, days), model.replay(with_values(scenario, _NO_STORAGE), days)
+    plant, farm = model.replay(scenario, days), model.replay(with_values(scenario, NO_STORAGE), days)
     plant.give_warnings()
     if plant.opening_stock_mwh and not ongoing:
         warn(

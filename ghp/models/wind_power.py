@@ -10,8 +10,6 @@ from ghp.models.arrays import Floats, frozen
 from ghp.scenario.schema import Scenario
 from ghp.scenario.sections.site import Turbine, Wind
 
-_QUANTILES = 400
-
 
 @dataclass(frozen=True, eq=False)
 class PowerCurve:
@@ -39,9 +37,9 @@ def farm_power_mw(scenario: Scenario, speeds_ms: ArrayLike) -> Floats:
 
 
 @lru_cache(maxsize=32)
-def mean_power_mw(turbine: Turbine, wind: Wind) -> Floats:
+def mean_power_mw(turbine: Turbine, wind: Wind, quantiles: int = 400) -> Floats:
     """[month]: the farm's mean output under the Weibull laws."""
-    chances = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+    chances = (np.arange(quantiles) + 0.5) / quantiles
     shapes, scales = np.array(wind.shape)[:, None], np.array(wind.scale)[:, None]
     return frozen(_power_mw(turbine, wind, scales * (-np.log(chances)) ** (1 / shapes)).mean(axis=1))
 

@@ -69,6 +69,14 @@ class Scenario(Section):
 
 
 KEYS = dict(keys_of(Scenario))
+# For `with_values`: the farm and its PPA alone.
+NO_STORAGE = {
+    "plant.tank_mwh": 0,
+    "plant.initial_stock_mwh": 0,
+    "plant.electrolyser_mw": 0,
+    "plant.fuel_cell_mw": 0,
+    "hydrogen.sales": "none",
+}
 _SECTIONS = {
     name: field.annotation.model_fields
     for name, field in Scenario.model_fields.items()

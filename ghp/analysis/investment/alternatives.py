@@ -10,17 +10,12 @@ from ghp.analysis.investment.costs import Costs
 from ghp.analysis.investment.profit_cache import ProfitCache
 from ghp.analysis.investment.returns import storage_npv
 from ghp.analysis.roots import find_root
-from ghp.scenario.schema import Scenario, with_values
+from ghp.scenario.schema import NO_STORAGE, Scenario, with_values
 
 _NO_DISTRIBUTION = {"simulation.stock_distribution": False}
 _SOLVE_ONLY = _NO_DISTRIBUTION | {"simulation.replications": 0}
-_NO_STORAGE = {
-    "plant.electrolyser_mw": 0,
-    "plant.fuel_cell_mw": 0,
-    "plant.tank_mwh": 0,
-    "plant.initial_stock_mwh": 0,
-    "hydrogen.sales": "none",
-    # These have no effect without storage. Fixed, they let more cases share a solve.
+# These have no effect without storage. Fixed, they let more cases share a solve.
+_IDLE_KEYS = {
     "plant.fuel_cell_efficiency": 1,
     "plant.min_load": 0,
     "plant.curve_load": None,
@@ -43,7 +38,7 @@ def baseline_profit(scenario: Scenario, profit: float, cache: ProfitCache) -> fl
     plant = scenario.plant
     owes_hydrogen = scenario.hydrogen.under_offtake and scenario.offtake.volume_mwh
     if plant.electrolyser_mw or plant.fuel_cell_mw or plant.tank_mwh or owes_hydrogen:
-        alone = cache.figures(with_values(scenario, _NO_STORAGE | _SOLVE_ONLY))["expected_profit"]
+        alone = cache.figures(with_values(scenario, NO_STORAGE | _IDLE_KEYS | _SOLVE_ONLY))["expected_profit"]
         if not math.isclose(alone, profit, rel_tol=_SAME_SHARE, abs_tol=_SAME_EUR):
             profit = alone
     return profit * (DAYS_PER_YEAR / scenario.horizon.days)

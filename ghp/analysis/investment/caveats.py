@@ -156,10 +156,9 @@ def _other_farm(scenario: Scenario) -> str:
 
 def _battery(scenario: Scenario) -> str:
     plant = scenario.plant
-    round_trip = plant.electrolyser_efficiency * plant.fuel_cell_efficiency
-    if round_trip < _BATTERY_ROUND_TRIP or scenario.hydrogen.sales != "none" or not plant.tank_mwh:
+    if plant.round_trip < _BATTERY_ROUND_TRIP or scenario.hydrogen.sales != "none" or not plant.tank_mwh:
         return ""
     return (
-        f"a round trip of {round_trip:.0%} suggests a battery, but it is charged as hydrogen equipment. "
-        "Set the keys of costs.electrolyser, costs.tank and costs.fuel_cell."
+        f"a round trip of {plant.round_trip:.0%} suggests a battery, but it is charged as hydrogen "
+        "equipment. Set the keys of costs.electrolyser, costs.tank and costs.fuel_cell."
     )
