@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ghp.models.checkpoints import days_to_keep
-from ghp.models.compiled.padding import WIDTH, round_up
+from ghp.models.compiled.padding import WIDTH
 from ghp.models.horizon_end import TYPICAL_ROUNDS
 from ghp.models.hourly.layout import CHAIN_BYTES, Layout, auto_tank_steps, lay_out
 from ghp.models.hourly.record.days import Years, chosen_years, count_slots, require_solar, seasons_of
@@ -89,7 +89,7 @@ def _bytes_by_remedy(
     simulation, days = scenario.simulation, scenario.horizon.days
     values = 8 * pool * math.prod(layout.day_shape) * (kept + days // kept + 8)
     rows = 8 * layout.hydrogen_levels * (slots + 1) * layout.states * (layout.width + layout.margin)
-    landings = 8 * used * slots * round_up(layout.landings, WIDTH)
+    landings = 8 * used * slots * layout.states * (layout.landing_width + layout.dry_width)
     # Corners, and for a simulation its tally and ledger.
     by_slot = 16 * layout.most_corners + (500 if simulation.replications else 100)
     chain = min(8 * pool * pool * PLACES, CHAIN_BYTES) + 32 * pool * pool

@@ -142,7 +142,7 @@ def _stock_value(policy: HourlyPolicy) -> Floats:
     induction, tank, tenths = policy.induction, policy.scenario.plant.tank_mwh, SIZES["tank_tenth"]
     levels, edges = induction.known.levels, np.linspace(0, tank, tenths + 1)
     by_month = np.einsum(
-        "h,mhk->mk", induction.hydrogen.stationary, induction.monthly_values[..., : len(levels)]
+        "h,mhk->mk", induction.hydrogen.stationary, induction.monthly_values[:, :, 0, : len(levels)]
     )
     sums = [np.diff(np.interp(edges, levels, values)) for values in by_month]
     mwh_days = np.bincount(MONTH_OF_PLACE[induction.calendar.places], minlength=12)[:, None] * tank / tenths

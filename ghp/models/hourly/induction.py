@@ -14,7 +14,7 @@ from ghp.models.checkpoints import days_to_keep
 from ghp.models.compiled.padding import aligned
 from ghp.models.compiled.threads import team_for
 from ghp.models.hourly.kernels.backward import Evenings, go_back
-from ghp.models.hourly.kernels.chance import expect
+from ghp.models.hourly.kernels.chance import add_mean, expect
 from ghp.models.hourly.known_days import KnownDays
 from ghp.models.hourly.record.chain import Ranking, chain_of
 from ghp.models.hourly.record.days import chosen_days, in_slots, production_mw, seasons_of, solar_mw
@@ -70,8 +70,8 @@ class Induction:
         self._tomorrows = aligned(self._kept, *self.shape)
         self._checkpoints = aligned(len(self.segments) + 1, *self.shape)
         self._by_pool, self._evenings = aligned(2, *self.shape)
-        # [month, hydrogen level, width]: the sum of its next mornings' mean values, in the state off.
-        self.monthly_values = np.zeros((12, layout.hydrogen_levels, layout.width))
+        # [month, hydrogen level, state, width]: the sum of its next mornings' mean values.
+        self.monthly_values = np.zeros((12, *layout.day_shape))
         self._held: int | None = None
         self._lock = RLock()
 
@@ -149,15 +149,9 @@ class Induction:
                 )
                 run_all(partial(work, day, self.chances(day), mornings))
                 if by_month:
-                    self._add_to_month(day)
+                    # A pool's days are equally likely, so an evening's mean value is the next morning's.
+                    add_mean(self._tomorrow(day), self.monthly_values[MONTH_OF_PLACE[self._places[day]]])
         self._held = segment
-
-    def _add_to_month(self, day: int) -> None:
-        """All days of a pool are equally likely, so an evening's mean value is that of the next morning."""
-        tomorrow = self._tomorrow(day)
-        self.monthly_values[MONTH_OF_PLACE[self._places[day]]] += tomorrow[:, :, 0].sum(axis=0) / len(
-            tomorrow
-        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_lock"}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ghp.models.arrays import Floats
-from ghp.models.compiled.padding import WIDTH, aligned, round_up
+from ghp.models.compiled.padding import WIDTH, aligned
 from ghp.models.hourly.kernels.backward import Evenings, Rows, go_back
 from ghp.models.hourly.kernels.forward import Histories, go_forward
 from ghp.models.hourly.kernels.moves import FIELDS, Moves, list_moves
@@ -30,13 +30,14 @@ class KnownDays:
         self.terms = terms_of(scenario, layout)
         self.levels = np.linspace(0, scenario.plant.tank_mwh, layout.top + 1)
         self.shape = (layout.states, layout.top + 1)
-        self.slots = price.shape[1]
+        self.slots, groups = price.shape[1], price.size * layout.states
         moves = Moves(
             np.array(price, float, order="C"),
             np.array(production, float, order="C"),
             corners=np.empty((price.size * layout.most_corners, FIELDS)),
-            bounds=np.zeros(2 * price.size + 1, np.int64),
-            landing_cash=np.empty((price.size, round_up(layout.landings, WIDTH))),
+            bounds=np.zeros(groups + 1, np.int64),
+            landing_cash=aligned(groups, layout.landing_width),
+            dry_cash=aligned(groups, layout.dry_width),
         )
         list_moves(self.terms, moves)
         self.moves = moves._replace(corners=moves.corners[: moves.bounds[-1]])
@@ -80,7 +81,7 @@ class KnownDays:
         return Rows(values, -1 if hydrogen_levels else 1, aligned(2 * (layout.width + WIDTH), fill=BARRED))
 
     def scratch(self, hydrogen_levels: int = 1) -> Scratch:
-        window = aligned(2 * round_up(self.layout.landings + 4, WIDTH) * ABREAST)
+        window = aligned(2 * self.layout.landing_width * ABREAST)
         return Scratch(
             aligned(PARTY_SIZE), window, aligned(SLOT_COLUMNS * ABREAST), np.zeros(hydrogen_levels, np.int64)
         )

@@ -27,6 +27,7 @@ class Layout:
     most_down: int  # whole steps in one slot
     most_up: int
     most_corners: int
+    dry_levels: int
 
     @property
     def width(self) -> int:
@@ -41,6 +42,16 @@ class Layout:
     @property
     def landings(self) -> int:
         return self.most_down + 1 + self.most_up
+
+    @property
+    def landing_width(self) -> int:
+        """Of a row of landings, in whole vectors. The kernels read up to four beyond the last."""
+        return round_up(self.landings + 4, WIDTH)
+
+    @property
+    def dry_width(self) -> int:
+        """Of a row of the levels from which a steady offtake can run the tank dry, in whole vectors."""
+        return round_up(self.dry_levels, WIDTH)
 
     @property
     def typical_passes(self) -> int:
@@ -72,6 +83,7 @@ def lay_out(scenario: Scenario, tank_steps: int | None = None) -> Layout:
         most_down=steps(min(plant.fuel_cell_mw, plant.cable_mw) / plant.fuel_cell_efficiency + draw),
         most_up=steps(plant.electrolyser_mw * plant.electrolyser_efficiency - draw),
         most_corners=_FIXED_CORNERS + len(plant.curve_load or ()),
+        dry_levels=steps(draw) + 1 if draw else 0,
     )
 
 

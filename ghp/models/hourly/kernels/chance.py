@@ -136,6 +136,15 @@ def _expect_strip(chances: Floats, values: Floats, out: Floats, batch: int, at: 
 
 
 @kernel
+def add_mean(values: Floats, sums: Floats) -> None:
+    """Over the first axis. The others are whole vectors together."""
+    share = 1 / len(values)
+    for row in range(len(values)):
+        for at in range(0, sums.size, WIDTH):
+            store(sums, at, load(sums, at, ramp()) + load(values, row * sums.size + at, ramp()) * share)
+
+
+@kernel
 def draw_next(chances: Floats, outcomes: int, key: np.uint64, first: int, states: Ints, ends: Floats) -> None:
     """Move each history along a chain, by its own draw from the key. `first` is the first one's number.
 

@@ -19,7 +19,6 @@ from ghp.models.compiled.vectors import (
     magnitude,
     where,
 )
-from ghp.models.hourly.kernels.backward import stride
 from ghp.models.hourly.kernels.moves import BELOW, CASH, FIELDS, PART, POWER, SHIFT, Moves
 from ghp.models.hourly.kernels.party import ABREAST, IF_EMPTY, POSITION, ROW, RUNNING, TIE, Scratch
 from ghp.models.hourly.kernels.rules import (
@@ -30,6 +29,7 @@ from ghp.models.hourly.kernels.rules import (
     net_export,
     shortfall_cost,
 )
+from ghp.models.hourly.kernels.slot_values import stride
 from ghp.models.hourly.kernels.terms import BARRED, TOLERANCE, Terms
 
 
@@ -55,7 +55,7 @@ def choose(
     position, most_mw = load(party, POSITION + member, lanes), max(terms.electrolyser_mw, terms.fuel_cell_mw)
     effort_cost = load(party, TIE + member, lanes) * (1 / max(most_mw, TOLERANCE))
     start_cost = (1.0 - load(party, RUNNING + member, lanes)) * terms.start_cost
-    first, end = item(moves.bounds, 2 * index), item(moves.bounds, 2 * index + 2)
+    first, end = item(moves.bounds, terms.states * index), item(moves.bounds, terms.states * (index + 1))
 
     # Each history sees the levels in its reach, from `lowest` up, through the window.
     least = _reach(moves, first * FIELDS)

@@ -18,7 +18,7 @@ from ghp.models.compiled.vectors import (
     where,
 )
 from ghp.models.hourly.kernels import tally as column
-from ghp.models.hourly.kernels.backward import Evenings, Rows, stride, value_day
+from ghp.models.hourly.kernels.backward import Evenings, Rows, value_day
 from ghp.models.hourly.kernels.choice import Choice, choose
 from ghp.models.hourly.kernels.evening import after_market
 from ghp.models.hourly.kernels.moves import Moves
@@ -46,6 +46,7 @@ from ghp.models.hourly.kernels.rules import (
     shortfall_cost,
     slot_of,
 )
+from ghp.models.hourly.kernels.slot_values import stride
 from ghp.models.hourly.kernels.tally import Tally
 from ghp.models.hourly.kernels.terms import TOLERANCE, Terms
 

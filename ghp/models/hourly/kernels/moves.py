@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.compiling import kernel, step
 from ghp.models.compiled.padding import WIDTH
-from ghp.models.compiled.vectors import floor, ramp, store, where
+from ghp.models.compiled.vectors import filled, floor, larger, ramp, store, where
 from ghp.models.hourly.kernels.rules import (
     Slot,
     allowed,
@@ -17,6 +17,7 @@ from ghp.models.hourly.kernels.rules import (
     move_for,
     net_export,
     shift_of,
+    shortfall_cost,
     slot_of,
 )
 from ghp.models.hourly.kernels.terms import BARRED, TOLERANCE, Terms
@@ -27,13 +28,14 @@ POWER, CASH, SHIFT, BELOW, PART, REST = range(FIELDS)
 
 
 class Moves(NamedTuple):
-    """Slots count on from one day to the next."""
+    """Slots count on from one day to the next. A group is the moves of one slot that end in one state."""
 
     price: Floats  # [day, slot]
     production: Floats  # [day, slot]
     corners: Floats  # [corner, field], by slot and then by power
-    bounds: Ints  # [2 * slot]: its first corner; [2 * slot + 1]: its first that runs the electrolyser
-    landing_cash: Floats  # [slot, steps up from the lowest landing], from a stock that is on a level
+    bounds: Ints  # [group]: its first corner
+    landing_cash: Floats  # [group, steps up from the lowest landing], from a stock that is on a level
+    dry_cash: Floats  # [group, level]: of the best corner with which a steady offtake runs the tank dry
 
 
 @kernel
@@ -41,16 +43,37 @@ def list_moves(terms: Terms, moves: Moves) -> None:
     end = 0
     for index in range(moves.price.size):
         slot = slot_of(terms, moves.price.flat[index], moves.production.flat[index])
-        first, end = end, _list_corners(terms, slot, moves.corners, end)
-        running = first
-        while running < end and moves.corners[running, POWER] <= 0:
-            running += 1
-        moves.bounds[2 * index + 1], moves.bounds[2 * index + 2] = running, end
-        for landing in range(0, terms.landings, WIDTH):
-            power, rate = move_for(terms, ramp() + (terms.lowest_landing + landing))
-            cash = hourly_cash(terms, slot, power, rate, net_export(terms, slot, power)) * terms.hours
-            at = index * moves.landing_cash.shape[1] + landing
-            store(moves.landing_cash, at, where(allowed(terms, slot, power), cash, BARRED))
+        corner, end = end, _list_corners(terms, slot, moves.corners, end)
+        for state in range(terms.states):
+            group = index * terms.states + state
+            while corner < end and (state == terms.states - 1 or moves.corners[corner, POWER] <= 0):
+                corner += 1
+            moves.bounds[group + 1] = corner
+            _list_landings(terms, slot, state, moves.landing_cash[group])
+            _list_dry_moves(terms, moves.corners[moves.bounds[group] : corner], moves.dry_cash[group])
+
+
+@step
+def _list_landings(terms: Terms, slot: Slot, state: int, row: Floats) -> None:
+    for landing in range(0, len(row), WIDTH):
+        power, rate = move_for(terms, ramp() + (terms.lowest_landing + landing))
+        cash = hourly_cash(terms, slot, power, rate, net_export(terms, slot, power)) * terms.hours
+        if terms.states > 1:
+            cash = where(power > 0.0 if state else power <= 0.0, cash, BARRED)
+        store(row, landing, where(allowed(terms, slot, power), cash, BARRED))
+
+
+@step
+def _list_dry_moves(terms: Terms, corners: Floats, row: Floats) -> None:
+    """The offtake may draw more than there is, at a cost, but the fuel cell may not."""
+    for level in range(0, len(row), WIDTH):
+        best = filled(BARRED, ramp())
+        for corner in range(len(corners)):
+            if corners[corner, POWER] >= 0:
+                position = ramp() + (level + corners[corner, SHIFT])
+                cash = position * shortfall_cost(terms) + corners[corner, CASH]
+                best = larger(best, where(position < 0.0, cash, BARRED))
+        store(row, level, best)
 
 
 @step
