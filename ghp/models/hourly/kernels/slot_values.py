@@ -17,6 +17,17 @@ from ghp.models.hourly.kernels.moves import BELOW, CASH, FIELDS, PART, REST, Mov
 from ghp.models.hourly.kernels.terms import BARRED, Terms
 
 
+class Options(NamedTuple):
+    """Some moves of a group."""
+
+    group: int
+    after: int  # the row of the state in which they end
+    lowest_landing: int
+    beyond_landings: int
+    first_corner: int
+    end_corner: int
+
+
 class Corner(NamedTuple):
     below: int
     cash: Vector
@@ -36,50 +47,69 @@ def stride(terms: Terms) -> int:
 
 @step
 def value_slot(terms: Terms, moves: Moves, slot: int, values: Floats, after: int, before: int) -> None:
-    lowest, beyond = terms.lowest_landing, terms.lowest_landing + terms.landings
-    if terms.states == 1:
-        _best_move(terms, moves, slot, lowest, beyond, values, after, before)
-    else:
-        after_on, before_on = after + stride(terms), before + stride(terms)
-        _best_move(terms, moves, 2 * slot, lowest, terms.first_running, values, after, before)
-        _best_move(terms, moves, 2 * slot + 1, terms.first_running, beyond, values, after_on, before_on)
-        for level in range(0, terms.width, WIDTH):
-            off, on = load(values, before + level, ramp()), load(values, before_on + level, ramp())
-            store(values, before + level, larger(off, on - terms.start_cost))
-            store(values, before_on + level, larger(off, on))
+    """With one state, all moves count as on."""
+    last, row = terms.states - 1, (terms.states - 1) * stride(terms)
+    beyond = terms.lowest_landing + terms.landings
+    on = _options(moves, slot * terms.states + last, terms.first_running, beyond, after + row)
+    _raise_by(terms, moves, _first_sweep(terms, moves, on, values, before + row), values, before + row)
+    if last:
+        off = _options(moves, 2 * slot, terms.lowest_landing, terms.first_running, after)
+        _allow_off(terms, moves, off, values, before, before + row)
     if terms.top + 1 < terms.width:
         for state in range(terms.states):
             store(values, before + state * stride(terms) + terms.top + 1, filled(BARRED, ramp()))
 
 
 @step
-def _best_move(
-    terms: Terms, moves: Moves, group: int, lowest: int, beyond: int, values: Floats, after: int, best: int
-) -> None:
-    """Write the best of a group's moves to the row `best`. Its landings are from `lowest` to `beyond`."""
-    first, end = item(moves.bounds, group), item(moves.bounds, group + 1)
+def _options(moves: Moves, group: int, lowest: int, beyond: int, after: int) -> Options:
+    return Options(group, after, lowest, beyond, item(moves.bounds, group), item(moves.bounds, group + 1))
+
+
+@step
+def _first_sweep(terms: Terms, moves: Moves, options: Options, values: Floats, row: int) -> Options:
+    """Write the best of the first moves to the row, and return the others."""
+    group, after, lowest, beyond, first, end = options
     if first == end:
         for level in range(0, terms.width, WIDTH):
-            store(values, best + level, filled(BARRED, ramp()))
-        return
+            store(values, row + level, filled(BARRED, ramp()))
+        return options
     landings, one = _four_landings(terms, moves, group, lowest), _corner(moves, first)
     two, three = _corner(moves, min(first + 1, end - 1)), _corner(moves, min(first + 2, end - 1))
     for level in range(0, terms.width, WIDTH):
         at = after + level
         value = larger(_best_landing(landings, values, at), _worth(one, values, at))
-        store(values, best + level, larger(value, larger(_worth(two, values, at), _worth(three, values, at))))
-    for shift in range(lowest + 4, beyond, 4):
-        landings = _four_landings(terms, moves, group, shift)
+        store(values, row + level, larger(value, larger(_worth(two, values, at), _worth(three, values, at))))
+    return Options(group, after, lowest + 4, beyond, first + 3, end)
+
+
+@step
+def _allow_off(terms: Terms, moves: Moves, options: Options, values: Floats, off: int, on: int) -> None:
+    """The row `on` holds the best move that runs. From off that takes a start, and stopping is free."""
+    group, after, lowest, beyond, first, end = options
+    corner = _corner(moves, first)
+    for level in range(0, terms.width, WIDTH):
+        started = load(values, on + level, ramp()) - terms.start_cost
+        store(values, off + level, larger(started, _worth(corner, values, after + level)))
+    _raise_by(terms, moves, Options(group, after, lowest, beyond, first + 1, end), values, off)
+    for level in range(0, terms.width, WIDTH):
+        _raise_to(values, on + level, load(values, off + level, ramp()))
+
+
+@step
+def _raise_by(terms: Terms, moves: Moves, options: Options, values: Floats, row: int) -> None:
+    """Raise the row wherever one of the options is better, be it by running the tank dry."""
+    for shift in range(options.lowest_landing, options.beyond_landings, 4):
+        landings = _four_landings(terms, moves, options.group, shift)
         for level in range(0, terms.width, WIDTH):
-            _raise_to(values, best + level, _best_landing(landings, values, after + level))
-    for number in range(first + 3, end):
-        one = _corner(moves, number)
+            _raise_to(values, row + level, _best_landing(landings, values, options.after + level))
+    for number in range(options.first_corner, options.end_corner):
+        corner = _corner(moves, number)
         for level in range(0, terms.width, WIDTH):
-            _raise_to(values, best + level, _worth(one, values, after + level))
+            _raise_to(values, row + level, _worth(corner, values, options.after + level))
     dry_levels = moves.dry_cash.shape[1]
     for level in range(0, dry_levels, WIDTH):
-        cash = load(moves.dry_cash, group * dry_levels + level, ramp())
-        _raise_to(values, best + level, cash + item(values, after))
+        cash = load(moves.dry_cash, options.group * dry_levels + level, ramp())
+        _raise_to(values, row + level, cash + item(values, options.after))
 
 
 @step

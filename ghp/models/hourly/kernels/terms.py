@@ -51,7 +51,7 @@ class Terms(NamedTuple):
     width: int  # of a row of levels, in whole vectors
     margin: int  # barred places before and after each working row
     lowest_landing: int  # the fewest steps by which a slot can raise the stock
-    first_running: int  # the fewest that take the electrolyser
+    first_running: int  # the fewest that end in the last state
     landings: int
 
 
@@ -61,6 +61,7 @@ def terms_of(scenario: Scenario, layout: Layout) -> Terms:
     draw, hours, step = steady_draw_mw(scenario), layout.slot_hours, layout.step_mwh
     due = (offtake.volume_mwh or 0) if hydrogen.under_offtake and not offtake.steady else 0
     landings = range(-layout.most_down, layout.most_up + 1)
+    idle_landings = sum(steps * step / hours + draw <= TOLERANCE for steps in landings)
     values = Terms(
         hours=hours,
         cable_mw=plant.cable_mw,
@@ -91,7 +92,7 @@ def terms_of(scenario: Scenario, layout: Layout) -> Terms:
         width=layout.width,
         margin=layout.margin,
         lowest_landing=landings.start,
-        first_running=landings.start + sum(steps * step / hours + draw <= TOLERANCE for steps in landings),
+        first_running=landings.start + (idle_landings if layout.states > 1 else 0),
         landings=len(landings),
     )
     # A whole number where a float belongs would make Numba compile the kernels once more.
