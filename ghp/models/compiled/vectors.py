@@ -132,6 +132,16 @@ def item(array: Any, index: int) -> Any:
     return array.flat[index]
 
 
+def _emit_put(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    value = context.cast(builder, values[2], signature.args[2], signature.args[0].dtype)
+    builder.store(value, address_of(context, builder, signature, values))
+
+
+@compiled_as(lambda *_: types.void, _emit_put)
+def put(array: Any, index: int, value: float) -> None:
+    array.flat[index] = value
+
+
 @compiled_as(doubles, lambda *call: read_vector(call[1], address_of(*call), call[3][2].type))
 def load(array: Floats, index: int, like: Vector) -> Vector:
     return array.flat[np.arange(index, index + len(like))]

@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.padding import aligned
 from ghp.models.compiled.threads import team_for
-from ghp.models.daily.kernels.forward import TOGETHER, Course, Tally, Walker, run_days
+from ghp.models.daily.kernels.choice import Actions
+from ghp.models.daily.kernels.forward import Course, Tally, Walker, run_days
+from ghp.models.daily.kernels.groups import room_for_groups
 from ghp.models.daily.kernels.histories import (
+    DRAWN_AT_ONCE,
     FIELDS,
     GAS_LEVEL,
     POWER_LEVEL,
@@ -42,7 +45,7 @@ class Simulation:
 
         steps = policy.lattice.steps
         self.profit = np.zeros(count)
-        self.state = np.zeros((count, FIELDS), np.uint32)
+        self.state = np.zeros((count, FIELDS), np.int32)
         self.state[:, POWER_LEVEL] = steps.electricity_levels
         self.state[:, GAS_LEVEL] = steps.hydrogen_levels
         self.state[:, STOCK] = steps.initial_stock
@@ -83,30 +86,21 @@ class Simulation:
 
     def _walker(self, first: int, end: int) -> Walker:
         steps, layout = self._policy.lattice.steps, self._policy.induction.layout
-        pairs = steps.electricity_levels * steps.hydrogen_levels
         counted_days = layout.days if self._policy.scenario.simulation.stock_distribution else 0
         shapes = (
-            self._course.cash.shape,
+            self._course.actions.cash.shape,
             steps.hydrogen_levels,
             3,
             layout.days,
             (counted_days, steps.tank + 1),
         )
-        debts = steps.most_owed_units + 1
-        histories = Histories(
-            first=first,
-            state=self.state[first:end].reshape(-1),
-            profit=self.profit[first:end],
-            order=np.zeros(end - first, np.uint32),
-            debts=debts,
-            ends=np.zeros(pairs * debts, np.uint32),
-        )
+        state, luck = self.state[first:end].reshape(-1), np.zeros(DRAWN_AT_ONCE, np.int64)
         return Walker(
-            histories=histories,
+            histories=Histories(first, state, self.profit[first:end], luck),
             tally=Tally(*(np.zeros(shape, np.int64) for shape in shapes)),
-            rows=aligned(debts * self._course.terms.row_size, fill=-np.inf),
-            best=aligned(TOGETHER * layout.action_shape[-1]),
-            bars=aligned(TOGETHER),
+            groups=room_for_groups(end - first, layout.day_shape),
+            rows=aligned((steps.most_owed_units + 1) * self._course.terms.row_size, fill=-np.inf),
+            best=aligned(layout.action_shape[-1]),
         )
 
 
@@ -127,19 +121,14 @@ def _build_course(policy: DailyPolicy) -> Course:
     cash[..., :changes] = np.where(flows.allowed, flows.market_cash + flows.ppa_cash, -np.inf)
     # The sort is stable, so the smaller delivery comes first among equal efforts.
     efforts = effort(lattice, flows).reshape(shape[1], -1)
-    rank = np.zeros(shape[1:], np.uint32)
+    rank = np.zeros(shape[1:], np.int32)
     rank[..., :changes] = efforts.argsort(stable=True).argsort().reshape(*shape[1:3], changes)
-    _, deliveries, padded_changes = np.indices(shape[1:], np.int32)
     return Course(
         terms=policy.induction.terms,
         calendar=lattice.calendar,
         chance=_chance(lattice),
         hydrogen_prices=lattice.hydrogen.levels.copy(),
-        changes=shape[3],
-        cash=cash.reshape(shape[0], -1),
-        rank=rank.ravel(),
-        delivery=deliveries.ravel(),
-        change=padded_changes.ravel() - np.int32(lattice.steps.most_down),
+        actions=Actions(changes=shape[3], cash=cash.reshape(shape[0], -1), rank=rank.ravel()),
     )
 
 

@@ -8,14 +8,16 @@ from numpy.typing import NDArray
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.compiling import step
 from ghp.models.compiled.draws import DRAW_BITS, draw
+from ghp.models.compiled.vectors import item, put
 
-# Unsigned, which spares each index a check for a negative value.
-Indices = NDArray[np.uint32]
+Indices = NDArray[np.int32]
 
 # A history's state is a run of these fields. The last two record its latest day.
 POWER_LEVEL, GAS_LEVEL, STOCK, OWED, PRODUCTION, ACTION = range(6)
 FIELDS = 8  # padded to a power of two
 _GUIDE_BITS = 8
+_DRAWS_A_DAY = 3
+DRAWN_AT_ONCE = 256 * _DRAWS_A_DAY
 
 
 class Law(NamedTuple):
@@ -31,7 +33,7 @@ def law_of(chances: Floats) -> Law:
     cumulative[:, -1] = 2**DRAW_BITS
     lowest_draws = np.arange(2**_GUIDE_BITS) << (DRAW_BITS - _GUIDE_BITS)
     guide = np.concatenate([row.searchsorted(lowest_draws, side="right") for row in cumulative])
-    return Law(chances.shape[1], cumulative.ravel(), guide.astype(np.uint32))
+    return Law(chances.shape[1], cumulative.ravel(), guide.astype(np.int32))
 
 
 class Chance(NamedTuple):
@@ -41,54 +43,35 @@ class Chance(NamedTuple):
 
 
 class Histories(NamedTuple):
-    """One thread's histories. Those with the same prices form a group."""
+    """One thread's histories."""
 
     first: int  # its place among all histories
     state: Indices  # [history, field], flat
     profit: Floats  # [history]
-    order: Indices  # the histories by group, and within it by debt
-    debts: int
-    ends: Indices  # [group, owed], flat: places in `order`
+    luck: Ints  # room for DRAWN_AT_ONCE
 
 
 @step
 def draw_day(chance: Chance, histories: Histories, month: int, key: np.uint64) -> None:
     """The day's key starts a stream of draws, of which each history has its own three."""
-    state = histories.state
-    for history in range(len(histories.profit)):
-        at, draws = np.uint32(history) * FIELDS, 3 * (histories.first + history)
-        state[at + POWER_LEVEL] = _level(chance.electricity, state[at + POWER_LEVEL], draw(key, draws))
-        state[at + GAS_LEVEL] = _level(chance.hydrogen, state[at + GAS_LEVEL], draw(key, draws + 1))
-        state[at + PRODUCTION] = _level(chance.production, month, draw(key, draws + 2))
+    state, luck, draws = histories.state, histories.luck, _DRAWS_A_DAY * len(histories.profit)
+    at = 0
+    for done in range(0, draws, DRAWN_AT_ONCE):
+        # In a loop of their own, the draws fill vectors.
+        count, first = min(DRAWN_AT_ONCE, draws - done), _DRAWS_A_DAY * histories.first + done
+        for index in range(count):
+            luck[index] = draw(key, first + index)
+        for index in range(0, count, _DRAWS_A_DAY):
+            power, gas = item(state, at + POWER_LEVEL), item(state, at + GAS_LEVEL)
+            put(state, at + POWER_LEVEL, _level(chance.electricity, power, item(luck, index)))
+            put(state, at + GAS_LEVEL, _level(chance.hydrogen, gas, item(luck, index + 1)))
+            put(state, at + PRODUCTION, _level(chance.production, month, item(luck, index + 2)))
+            at += FIELDS
 
 
 @step
 def _level(law: Law, row: int, luck: int) -> int:
-    level = int(law.guide[np.uint64((row << _GUIDE_BITS) + (luck >> (DRAW_BITS - _GUIDE_BITS)))])
-    while law.cumulative[np.uint64(row * law.levels + level)] <= luck:
+    level = int(item(law.guide, (row << _GUIDE_BITS) + (luck >> (DRAW_BITS - _GUIDE_BITS))))
+    while item(law.cumulative, row * law.levels + level) <= luck:
         level += 1
     return level
-
-
-@step
-def sort_histories(histories: Histories, gas_levels: int) -> None:
-    """A counting sort, by prices and then by debt."""
-    ends = histories.ends
-    for kind in range(len(ends)):
-        ends[kind] = 0
-    for history in range(len(histories.order)):
-        ends[_kind(histories, history, gas_levels)] += 1
-    start = 0
-    for kind in range(len(ends)):
-        ends[kind], start = start, start + ends[kind]
-    for history in range(len(histories.order)):
-        own = _kind(histories, history, gas_levels)
-        histories.order[ends[own]] = history
-        ends[own] += 1
-
-
-@step
-def _kind(histories: Histories, history: int, gas_levels: int) -> np.uint64:
-    at = np.uint32(history) * FIELDS
-    group = histories.state[at + POWER_LEVEL] * gas_levels + histories.state[at + GAS_LEVEL]
-    return np.uint64(group * histories.debts + histories.state[at + OWED])
