@@ -54,6 +54,26 @@ class Share(NamedTuple):
     mixed: Floats  # [electricity level, hydrogen level, LANES]
 
 
+class Debts(NamedTuple):
+    """In units: those that a day can start with, and the most that it can deliver."""
+
+    least: int
+    most: int
+    reach: int
+
+
+class Pair(NamedTuple):
+    """One day at one pair of prices."""
+
+    power: int  # the electricity level
+    power_price: float
+    gas_price: float
+    sale_steps: int
+    chances: Floats  # [production level]
+    evening: Floats  # [owed, stock]
+    morning: Floats
+
+
 @kernel
 def run_half_days(
     problem: Problem, share: Share, evenings: Floats, first_day: int, morning: Floats, latest: int, count: int
@@ -119,49 +139,57 @@ def act(problem: Problem, share: Share, day: int, evening: Floats, morning: Floa
     terms, calendar = problem.terms, problem.calendar
     electricity_levels, hydrogen_levels, _, _ = evening.shape
     due = calendar.ppa_units[day]
-    least_owed = due if calendar.ppa_opens[day] else 0
-    reach = min(due, terms.most_delivered_units)
-    stocks, sale_steps = range(terms.tank_steps + 1), calendar.sale_steps[day]
+    debts = Debts(due if calendar.ppa_opens[day] else 0, due, min(due, terms.most_delivered_units))
     chances = problem.production[calendar.month[day]]
-    for pair in _part(share, electricity_levels * hydrogen_levels):
-        power, gas = divmod(pair, hydrogen_levels)
-        power_price, price = problem.electricity_prices[power], problem.hydrogen_prices[gas]
-        if terms.fuel_cell_as_wind and power_price >= 0:
-            for owed in range(max(least_owed - reach, 0), due + 1):
-                payment = terms.ppa_price_per_unit * owed
-                value_before_sale(
-                    terms, evening[power, gas, owed], stocks, price, sale_steps, -payment, share.rows
-                )
-                advance_diagonals(
-                    terms,
-                    problem.lookups,
-                    share.rows,
-                    power,
-                    power_price,
-                    owed,
-                    owed > max(least_owed - reach, 0),
-                )
-                if owed >= least_owed:
-                    average_over_wind(
-                        terms, share.rows, power_price, owed, chances, payment, morning[power, gas, owed]
-                    )
-            continue
-        # One climb from no debt serves all debts that the cable could clear today.
-        # Each larger debt takes its own, from the part that must wait.
-        for waiting in range(max(least_owed - reach, 0), due - reach + 1):
-            first_wanted = max(least_owed, waiting + reach) if waiting else least_owed
-            for owed in range(waiting, waiting + reach + 1):
-                payment = terms.ppa_price_per_unit * owed
-                after = evening[power, gas, owed]
-                value_before_sale(terms, after, stocks, price, sale_steps, -payment, share.rows)
-                early = max(first_wanted - owed, 0)
-                _advance_k(terms, share.rows, power_price, owed - waiting)
-                pieces = PIECES_PER_KIND if early else PIECES
-                build_tables(
-                    terms, share.rows, power_price, problem.lookups.depth[power, owed - waiting, :pieces]
-                )
-                result = morning[power, gas, owed]
-                _choose(problem, share.rows, power, owed - waiting, reach, early, chances, payment, result)
+    for index in _part(share, electricity_levels * hydrogen_levels):
+        power, gas = divmod(index, hydrogen_levels)
+        prices = problem.electricity_prices[power], problem.hydrogen_prices[gas]
+        pair = Pair(
+            power, *prices, calendar.sale_steps[day], chances, evening[power, gas], morning[power, gas]
+        )
+        if terms.fuel_cell_as_wind and pair.power_price >= 0:
+            _climb_once(problem, share.rows, pair, debts)
+        else:
+            _climb_from_each_wait(problem, share.rows, pair, debts)
+
+
+@step
+def _climb_once(problem: Problem, rows: Floats, pair: Pair, debts: Debts) -> None:
+    """Through all debts, as `large_debts` allows."""
+    terms, first = problem.terms, max(debts.least - debts.reach, 0)
+    for owed in range(first, debts.most + 1):
+        payment = _write_before_sale(terms, rows, pair, owed)
+        advance_diagonals(terms, problem.lookups, rows, pair.power, pair.power_price, owed, owed > first)
+        if owed >= debts.least:
+            average_over_wind(terms, rows, pair.power_price, owed, pair.chances, payment, pair.morning[owed])
+
+
+@step
+def _climb_from_each_wait(problem: Problem, rows: Floats, pair: Pair, debts: Debts) -> None:
+    """One climb from no debt serves all debts that the cable could clear today.
+
+    Each larger debt takes its own, from the part that must wait.
+    """
+    terms, (least, most, reach) = problem.terms, debts
+    for waiting in range(max(least - reach, 0), most - reach + 1):
+        first_wanted = max(least, waiting + reach) if waiting else least
+        for owed in range(waiting, waiting + reach + 1):
+            payment, climbed = _write_before_sale(terms, rows, pair, owed), owed - waiting
+            early = max(first_wanted - owed, 0)
+            _advance_k(terms, rows, pair.power_price, climbed)
+            depth = problem.lookups.depth[pair.power, climbed, : PIECES_PER_KIND if early else PIECES]
+            build_tables(terms, rows, pair.power_price, depth)
+            _choose(
+                problem, rows, pair.power, climbed, reach, early, pair.chances, payment, pair.morning[owed]
+            )
+
+
+@step
+def _write_before_sale(terms: Terms, rows: Floats, pair: Pair, owed: int) -> float:
+    """Write H less the payment for all that is owed, and return that payment."""
+    payment, stocks = terms.ppa_price_per_unit * owed, range(terms.tank_steps + 1)
+    value_before_sale(terms, pair.evening[owed], stocks, pair.gas_price, pair.sale_steps, -payment, rows)
+    return payment
 
 
 @step
