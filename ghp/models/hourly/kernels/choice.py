@@ -10,13 +10,13 @@ from ghp.models.compiled.vectors import (
     Vector,
     any_of,
     copy_transposed,
-    double_ramp,
     filled,
     floor,
     item,
     larger,
     load,
     magnitude,
+    ramp,
     where,
 )
 from ghp.models.hourly.kernels.moves import BELOW, CASH, FIELDS, PART, POWER, SHIFT, Moves
@@ -51,7 +51,7 @@ def choose(
     member: int,
 ) -> Choice:
     """`index` is the slot's among the moves, and the values after it start at `after` + ROW."""
-    party, window, lanes = scratch.party, scratch.window, double_ramp()
+    party, window, lanes = scratch.party, scratch.window, ramp()
     position, most_mw = load(party, POSITION + member, lanes), max(terms.electrolyser_mw, terms.fuel_cell_mw)
     effort_cost = load(party, TIE + member, lanes) * (1 / max(most_mw, TOLERANCE))
     start_cost = (1.0 - load(party, RUNNING + member, lanes)) * terms.start_cost
@@ -111,7 +111,7 @@ def _between(window: Floats, start: int, above: Vector, steps: float) -> Vector:
 def _if_empty(values: Floats, start: int, party: Floats, member: int) -> Vector:
     for own in range(member, member + ABREAST):
         party[IF_EMPTY + own] = item(values, start + int(item(party, ROW + own)))
-    return load(party, IF_EMPTY + member, double_ramp())
+    return load(party, IF_EMPTY + member, ramp())
 
 
 @step

@@ -7,11 +7,11 @@ from ghp.models.compiled.compiling import kernel, step
 from ghp.models.compiled.ties import TIE_EUR, TIE_SHARE
 from ghp.models.compiled.vectors import (
     Vector,
-    double_ramp,
     filled,
     item,
     larger,
     load,
+    ramp,
     smaller,
     store,
     total,
@@ -112,7 +112,7 @@ def _gather(
         party[RUNNING + member] = histories.running[history]
     for member in range(0, count, ABREAST):
         for field in (PROFIT, BOUGHT, SOLD, DELIVERED, SHORT):
-            store(party, field + member, filled(0.0, double_ramp()))
+            store(party, field + member, filled(0.0, ramp()))
 
 
 @step
@@ -133,14 +133,14 @@ def _live_slot(
         choice = choose(terms, moves, index, slot, values, after, scratch, member)
         _make(terms, slot, choice, scratch, member)
     for name in range(column.SLOT_COLUMNS if terms.baseload_mw > 0 else column.DELIVERED):
-        sums = load(scratch.sums, name * ABREAST, double_ramp())
+        sums = load(scratch.sums, name * ABREAST, ramp())
         tally.slots[day - tally.first_day, number, name] += total(sums)
         store(scratch.sums, name * ABREAST, filled(0.0, sums))
 
 
 @step
 def _make(terms: Terms, slot: Slot, choice: Choice, scratch: Scratch, member: int) -> None:
-    party, sums, lanes = scratch.party, scratch.sums, double_ramp()
+    party, sums, lanes = scratch.party, scratch.sums, ramp()
     power = smaller(larger(choice.power, -terms.fuel_cell_mw), slot.most_power)
     rate, net = hydrogen_rate(terms, power), net_export(terms, slot, power)
     position = smaller(larger(choice.position, 0.0), terms.top)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.padding import WIDTH
 
-# Histories in a vector. With two registers' worth, the processor works on one while the other waits.
-ABREAST = 2 * WIDTH
-PARTY = 16 * ABREAST
+# Histories in a vector. A day of a pool has about twenty, so a wider one would be half idle.
+ABREAST = WIDTH
+PARTY = 32 * ABREAST
 PARTY_SIZE = 11 * PARTY
 # COUNTS is 0 for a copy that only fills a vector. ROW is where the values at its hydrogen price start.
 COUNTS, ROW, TIE, IF_EMPTY, POSITION, RUNNING = range(0, 6 * PARTY, PARTY)
