@@ -25,6 +25,7 @@ PARTS = {
     "enumeration": peers.enumeration,
     "hourly": hourly.kernels,
     "hourly-growth": hourly.growth,
+    "hourly-cores": hourly.cores,
     "pypsa": hourly_peers.known_year,
     "pypsa-rolling": hourly_peers.rolling_horizon,
     "backtest": backtest.rows,

@@ -111,30 +111,29 @@ def growth() -> Iterator[Row]:
             "One year": STEADY(),
             "3,640 days": STEADY("horizon.days=3640"),
             "Ten times the record": longer,
+            "The cavern": CAVERN,
         }
         yield from _in_own_processes(runs)
 
 
 def _in_own_processes(runs: dict[str, tuple[str, ...]]) -> Iterator[Row]:
-    def total(run: dict[str, float]) -> float:
-        return run["solve"] + run["simulate"]
-
     for name, overrides in runs.items():
         run = in_own_process(1, *overrides)
+        total = run["solve"] + run["simulate"]
         yield Row(
-            f"{name}, solved and simulated", f"{run['peak'] / 1e9:.2f} GB at the peak", f"{total(run):.2f} s"
+            f"{name}, solved and simulated", f"{run['peak'] / 1e9:.2f} GB at the peak", f"{total:.2f} s"
         )
-    alone, shared = (in_own_process(threads, *CAVERN) for threads in (1, usable_cores()))
-    yield Row(
-        "The cavern, solved and simulated",
-        f"{alone['peak'] / 1e9:.2f} GB at the peak",
-        f"{total(alone):.2f} s",
-    )
-    yield Row(
-        f"The cavern on {usable_cores()} cores",
-        f"{total(alone) / total(shared):.2f} × as fast",
-        f"the solve alone {alone['solve'] / shared['solve']:.2f} ×",
-    )
+
+
+def cores() -> Iterator[Row]:
+    def solve_and_simulate(threads: int) -> Callable[[], object]:
+        return lambda: solving(CAVERN, threads)().simulate()
+
+    count = usable_cores()
+    for name, work in (("Solve", partial(solving, CAVERN)), ("Solve and simulate", solve_and_simulate)):
+        alone, shared = take_turns([work(1), work(count)], 7)
+        detail = f"{alone.typical:.2f} s against {shared.typical:.2f} s"
+        yield Row(f"{name} the cavern on {count} cores", f"{alone.over(shared):.2f} × as fast", detail)
 
 
 def _ten_times_the_record(folder: Path) -> Path:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ghp.models.arrays import Floats, Ints
 from ghp.models.checkpoints import days_to_keep
-from ghp.models.compiled.padding import aligned
+from ghp.models.compiled.padding import WIDTH, aligned
 from ghp.models.compiled.threads import team_for
 from ghp.models.hourly.kernels.backward import Evenings, go_back
 from ghp.models.hourly.kernels.chance import add_mean, expect
@@ -134,6 +134,8 @@ class Induction:
         rows = [known.rows() for _ in range(parts)]
 
         def work(day: int, chances: Floats, mornings: Floats, index: int) -> None:
+            if by_month:
+                self._add_to_month(day, index, parts)
             part = share_of(len(chances), index, parts)
             if part.start < part.stop:
                 go_back(
@@ -148,10 +150,13 @@ class Induction:
                     self._tomorrows[day - 1 - days.start] if day > days.start else self._checkpoints[segment]
                 )
                 run_all(partial(work, day, self.chances(day), mornings))
-                if by_month:
-                    # A pool's days are equally likely, so an evening's mean value is the next morning's.
-                    add_mean(self._tomorrow(day), self.monthly_values[MONTH_OF_PLACE[self._places[day]]])
         self._held = segment
+
+    def _add_to_month(self, day: int, index: int, parts: int) -> None:
+        """All days of a pool are equally likely, so an evening's mean value is that of the next morning."""
+        sums = self.monthly_values[MONTH_OF_PLACE[self._places[day]]]
+        part = share_of(sums.size // WIDTH, index, parts)
+        add_mean(self._tomorrow(day), sums, part.start, part.stop)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_lock"}

@@ -136,11 +136,11 @@ def _expect_strip(chances: Floats, values: Floats, out: Floats, batch: int, at: 
 
 
 @kernel
-def add_mean(values: Floats, sums: Floats) -> None:
-    """Over the first axis. The others are whole vectors together."""
+def add_mean(values: Floats, sums: Floats, first: int, end: int) -> None:
+    """Over the first axis, for some of the vectors that the other axes make."""
     share = 1 / len(values)
     for row in range(len(values)):
-        for at in range(0, sums.size, WIDTH):
+        for at in range(first * WIDTH, end * WIDTH, WIDTH):
             store(sums, at, load(sums, at, ramp()) + load(values, row * sums.size + at, ramp()) * share)
 
 
