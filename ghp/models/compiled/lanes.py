@@ -1,6 +1,5 @@
 """Blocks: vectors of LANES doubles, and the operations that work across the lanes of a vector."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from numba.core import cgutils
 
 from ghp.models.arrays import Floats
 from ghp.models.compiled.compiling import step
-from ghp.models.compiled.intrinsics import INDEX, address_of, compiled_as, doubles, lanewise, pick
+from ghp.models.compiled.intrinsics import INDEX, address_of, compiled_as, lanewise, pick
 from ghp.models.compiled.padding import DOUBLES_PER_CACHE_LINE, LANES
 from ghp.models.compiled.vectors import Mask, Vector, filled, load, quadruple_ramp
 
@@ -37,16 +36,6 @@ def _emit_prefetch(context: Any, builder: Any, signature: Any, values: Any) -> N
 @compiled_as(lambda *_: types.void, _emit_prefetch)
 def prefetch(array: Floats, index: int) -> None:
     """Start to bring a block into the cache. The index may lie outside."""
-
-
-def shifter(count: int) -> Callable[[Vector, Vector], Vector]:
-    """An operation that moves a block `count` lanes up, with the top of the block below coming in."""
-
-    @lanewise(doubles, lambda builder, a, b: pick(builder, a, b, range(LANES - count, 2 * LANES - count)))
-    def shift(below: Vector, above: Vector) -> Vector:
-        return np.concatenate([below[-count:], above[:-count]])
-
-    return shift
 
 
 def _emit_largest(builder: Any, vector: Any) -> Any:

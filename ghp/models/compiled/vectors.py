@@ -90,6 +90,19 @@ def filled(number: float, like: Vector) -> Vector:
     return np.full_like(like, number)[()]
 
 
+def shifter(count: int) -> Callable[[Vector, Vector], Vector]:
+    """An operation that moves a vector `count` lanes up, with the top of the vector below coming in."""
+
+    def emit(builder: Any, below: Any, above: Any) -> Any:
+        return pick(builder, below, above, range(below.type.count - count, 2 * below.type.count - count))
+
+    @lanewise(doubles, emit)
+    def shift(below: Vector, above: Vector) -> Vector:
+        return np.concatenate([below[-count:], above[:-count]])
+
+    return shift
+
+
 def _emit_any(builder: Any, mask: Any) -> Any:
     bits = builder.bitcast(mask, ir.IntType(mask.type.count))
     return builder.icmp_unsigned("!=", bits, bits.type(0))

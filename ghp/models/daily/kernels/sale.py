@@ -4,9 +4,9 @@ import numpy as np
 
 from ghp.models.arrays import Floats
 from ghp.models.compiled.compiling import step
-from ghp.models.compiled.lanes import as_bits, block, block_of, shifter
+from ghp.models.compiled.lanes import as_bits, block, block_of
 from ghp.models.compiled.padding import LANES
-from ghp.models.compiled.vectors import Vector, larger, store
+from ghp.models.compiled.vectors import Vector, larger, shifter, store
 from ghp.models.daily.kernels.terms import Terms
 
 _SMALL_SALES = 16

@@ -59,9 +59,11 @@ def value_day(
         if evenings.has_sales:
             value_sales(terms, evenings.hydrogen_prices[level], rows.values, row, rows.spare)
         store(rows.values, row + terms.top + 1, filled(BARRED, ramp()))
+    first, after = evenings.days[day] * slots, start + (slots & rows.slot_mask) * size
     for slot in range(slots - 1, -1, -1):
-        before, after = start + (slot & rows.slot_mask) * size, start + ((slot + 1) & rows.slot_mask) * size
-        value_slot(terms, moves, evenings.days[day] * slots + slot, rows.values, after, before)
+        before = start + (slot & rows.slot_mask) * size
+        value_slot(terms, moves, first + slot, rows.values, after, before)
+        after = before
 
 
 @step

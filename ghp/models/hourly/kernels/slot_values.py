@@ -12,9 +12,13 @@ from typing import NamedTuple
 from ghp.models.arrays import Floats
 from ghp.models.compiled.compiling import step
 from ghp.models.compiled.padding import WIDTH
-from ghp.models.compiled.vectors import Vector, filled, item, larger, load, ramp, store
+from ghp.models.compiled.vectors import Vector, filled, item, larger, load, ramp, shifter, store
 from ghp.models.hourly.kernels.moves import BELOW, CASH, FIELDS, PART, REST, Moves
 from ghp.models.hourly.kernels.terms import BARRED, Terms
+
+# The cash of four landings in a row.
+FourLandings = tuple[Vector, Vector, Vector, Vector]
+_one_on, _two_on, _three_on = (shifter(WIDTH - levels) for levels in (1, 2, 3))
 
 
 class Options(NamedTuple):
@@ -33,11 +37,6 @@ class Corner(NamedTuple):
     cash: Vector
     rest: Vector
     part: Vector
-
-
-class FourLandings(NamedTuple):
-    lowest: int
-    cash: tuple[Vector, Vector, Vector, Vector]
 
 
 @step
@@ -75,10 +74,14 @@ def _first_sweep(terms: Terms, moves: Moves, options: Options, values: Floats, r
         return options
     landings, one = _four_landings(terms, moves, group, lowest), _corner(moves, first)
     two, three = _corner(moves, min(first + 1, end - 1)), _corner(moves, min(first + 2, end - 1))
+    above = load(values, after + lowest, ramp())
     for level in range(0, terms.width, WIDTH):
         at = after + level
-        value = larger(_best_landing(landings, values, at), _worth(one, values, at))
-        store(values, row + level, larger(value, larger(_worth(two, values, at), _worth(three, values, at))))
+        reached, above = above, load(values, at + lowest + WIDTH, ramp())
+        value = larger(
+            _best_landing(landings, reached, above), larger(_worth(one, values, at), _worth(two, values, at))
+        )
+        store(values, row + level, larger(value, _worth(three, values, at)) if end > first + 2 else value)
     return Options(group, after, lowest + 4, beyond, first + 3, end)
 
 
@@ -100,8 +103,10 @@ def _raise_by(terms: Terms, moves: Moves, options: Options, values: Floats, row:
     """Raise the row wherever one of the options is better, be it by running the tank dry."""
     for shift in range(options.lowest_landing, options.beyond_landings, 4):
         landings = _four_landings(terms, moves, options.group, shift)
+        above = load(values, options.after + shift, ramp())
         for level in range(0, terms.width, WIDTH):
-            _raise_to(values, row + level, _best_landing(landings, values, options.after + level))
+            reached, above = above, load(values, options.after + level + shift + WIDTH, ramp())
+            _raise_to(values, row + level, _best_landing(landings, reached, above))
     for number in range(options.first_corner, options.end_corner):
         corner = _corner(moves, number)
         for level in range(0, terms.width, WIDTH):
@@ -115,18 +120,14 @@ def _raise_by(terms: Terms, moves: Moves, options: Options, values: Floats, row:
 @step
 def _four_landings(terms: Terms, moves: Moves, group: int, lowest: int) -> FourLandings:
     cash, at = moves.landing_cash, group * moves.landing_cash.shape[1] + lowest - terms.lowest_landing
-    return FourLandings(
-        lowest, (_spread(cash, at), _spread(cash, at + 1), _spread(cash, at + 2), _spread(cash, at + 3))
-    )
+    return _spread(cash, at), _spread(cash, at + 1), _spread(cash, at + 2), _spread(cash, at + 3)
 
 
 @step
-def _best_landing(landings: FourLandings, values: Floats, at: int) -> Vector:
-    at, cash = at + landings.lowest, landings.cash
-    return larger(
-        larger(load(values, at, ramp()) + cash[0], load(values, at + 1, ramp()) + cash[1]),
-        larger(load(values, at + 2, ramp()) + cash[2], load(values, at + 3, ramp()) + cash[3]),
-    )
+def _best_landing(cash: FourLandings, reached: Vector, above: Vector) -> Vector:
+    """From the values that the first reaches and the vector above. Shifting them is cheaper than loading."""
+    second, third, fourth = _one_on(reached, above), _two_on(reached, above), _three_on(reached, above)
+    return larger(larger(reached + cash[0], second + cash[1]), larger(third + cash[2], fourth + cash[3]))
 
 
 @step
