@@ -42,7 +42,7 @@ def known_year(days: int = 364) -> Iterator[Row]:
     best = min(HIGHS_SETTINGS, key=lambda settings: seconds(partial(with_pypsa, settings), 1))
     solve = solving(STEADY(f"horizon.days={days}"))
     solve()
-    pypsa, own = take_turns([partial(with_pypsa, best), solve], 5)
+    pypsa, own = take_turns([partial(with_pypsa, best), solve], 11)
     detail = f"{pypsa.typical:.2f} s against {own.typical:.3f} s; HiGHS with {best}"
     yield Row("PyPSA on one known year, ghp on all years", f"ghp is {pypsa.over(own):.0f} × as fast", detail)
 

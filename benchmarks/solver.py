@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import ghp
-from benchmarks.measure import Row, in_own_process, seconds, state_days, take_turns, with_a_pass
+from benchmarks.measure import Row, in_own_process, state_days, take_turns, with_a_pass
 from ghp.models.machine import usable_cores
 
 HARDER = {
@@ -86,16 +86,17 @@ def memory() -> Iterator[Row]:
 
 
 def start_up() -> Iterator[Row]:
+    def run(*arguments: str, code: int = 0) -> None:
+        done = subprocess.run([sys.executable, "-m", "ghp.sweep", *arguments], capture_output=True)
+        if done.returncode != code:
+            raise RuntimeError(done.stderr.decode())
+
     with tempfile.TemporaryDirectory() as folder:
-        for name, arguments, code in (
-            ("One case of E", ["setting=E", f"store={folder}/e.zarr", "overwrite=true"], 0),
-            ("--help", ["--help"], 0),
-            ("A refused input", ["plant.round_trip_efficiency=50"], 2),
-        ):
-
-            def run(arguments: list[str] = arguments, code: int = code) -> None:
-                done = subprocess.run([sys.executable, "-m", "ghp.sweep", *arguments], capture_output=True)
-                if done.returncode != code:
-                    raise RuntimeError(done.stderr.decode())
-
-            yield Row(f"{name}, whole process", f"{seconds(run):.2f} s")
+        works = {
+            "--help": partial(run, "--help"),
+            "One case of E": lambda: run("setting=E", f"store={tempfile.mkdtemp(dir=folder)}/e.zarr"),
+            "A refused input": partial(run, "plant.round_trip_efficiency=50", code=2),
+        }
+        times = take_turns(list(works.values()), 11)
+    for name, taken in zip(works, times, strict=True):
+        yield Row(f"{name}, whole process", f"{taken.typical:.2f} s", f"{taken.over(times[0]):.1f} × --help")

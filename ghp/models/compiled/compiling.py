@@ -10,7 +10,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from filelock import FileLock
 from numba.core.compiler_lock import global_compiler_lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -77,6 +76,8 @@ def _compile(compiled: Any, signature: tuple[Any, ...], folder: Path) -> None:
 @contextmanager
 def _turn_to_compile(folder: Path) -> Iterator[None]:
     """Processes that start together wait for the first. That only saves work, so any trouble ends it."""
+    from filelock import FileLock
+
     with ExitStack() as held:
         if folder not in _FOLDERS_WITHOUT_LOCK:
             try:

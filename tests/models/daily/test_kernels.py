@@ -145,6 +145,7 @@ def test_a_tank_that_cannot_be_filled_adds_neither_gain_nor_rounds():
     assert unfilled.rounds == alone.rounds
 
 
+@pytest.mark.filterwarnings("ignore:rounding plant.tank_mwh")
 def test_a_limit_typed_as_huge_acts_as_none():
     keys = ("plant.cable_mw", "plant.electrolyser_mw", "plant.fuel_cell_mw", "hydrogen.max_sale_mwh")
     small = loaded("horizon.days=9", "plant.tank_mwh=200", "electricity.mean=5", "simulation.replications=20")
