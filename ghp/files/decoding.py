@@ -58,9 +58,11 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     try:
         if file.is_dir():
             raise InputError(f"{path} is a folder, but must be a file.")
-        if file.stat().st_size <= limit:
+        if (size := file.stat().st_size) <= limit:
             with file.open("rb") as stream:
-                content = stream.read(limit + 1)  # A pipe has no size to check beforehand.
+                # A read takes all the memory that it asks for, so only a pipe, with no size, gets the limit.
+                content = stream.read(size + 1)
+                content += stream.read(limit + 1 - len(content)) if len(content) > size else b""
             if len(content) <= limit:
                 return content
     except FileNotFoundError:

@@ -1,12 +1,14 @@
 """What a file leaves open or gets wrong is named, with the option that settles it."""
 
 import gzip
+import os
 
 import openpyxl
 import pandas as pd
 import pytest
 
 from ghp import GhpWarning, InputError
+from ghp.files import decoding
 from ghp.files.decoding import MAX_FILE_MB, read_text
 from ghp.history import read_hydrogen_prices, read_power_curve, read_prices, read_production, read_wind
 from tests.files.samples import assert_same_days, daily, hourly, table, write
@@ -296,6 +298,20 @@ def test_a_missing_file_a_folder_and_a_huge_file_are_refused(tmp_path):
     ):
         with pytest.raises(InputError, match=message):
             read_text(tmp_path / name)
+
+
+def test_a_pipe_is_read_whole_and_held_to_the_limit(monkeypatch):
+    def piped():
+        source, sink = os.pipe()
+        with os.fdopen(sink, "w") as stream:
+            stream.write("time,price\n")
+        with os.fdopen(source):
+            return read_text(f"/dev/fd/{source}")
+
+    assert piped() == "time,price\n"
+    monkeypatch.setattr(decoding, "MAX_FILE_MB", 0)
+    with pytest.raises(InputError, match="over the limit"):
+        piped()
 
 
 def test_text_keeps_its_letters_beside_a_stray_byte(tmp_path):
