@@ -5,7 +5,6 @@ figures and the store. The workers' checks and Dask's scheduler share this machi
 """
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -17,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.measure import Row
+from benchmarks.measure import Row, peak_bytes
 
 ROOT = Path(__file__).parents[1]
 CASE_SECONDS = 0.5
@@ -119,8 +118,7 @@ def _large(store: str, launched: float, sizes: Sizes) -> dict[str, float]:
     grid = [f"ppa.price=range({sizes.side})", f"ppa.penalty=range({sizes.side})"]
     run_command(main, ["-m", *TINY, *grid, f"store={store}"])
     stop.cancel()
-    unit = 1024 if sys.platform == "linux" else 1
-    return seen | {"peak": unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss}
+    return seen | {"peak": peak_bytes()}
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import csv
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -126,14 +127,23 @@ def _in_own_processes(runs: dict[str, tuple[str, ...]]) -> Iterator[Row]:
 
 
 def cores() -> Iterator[Row]:
-    def solve_and_simulate(threads: int) -> Callable[[], object]:
-        return lambda: solving(CAVERN, threads)().simulate()
+    """Unrelated cases side by side show what the machine's cores allow at that time."""
+    count, scenario = usable_cores(), ghp.load_scenario(*CAVERN)
 
-    count = usable_cores()
-    for name, work in (("Solve", partial(solving, CAVERN)), ("Solve and simulate", solve_and_simulate)):
-        alone, shared = take_turns([work(1), work(count)], 7)
-        detail = f"{alone.typical:.2f} s against {shared.typical:.2f} s"
-        yield Row(f"{name} the cavern on {count} cores", f"{alone.over(shared):.2f} × as fast", detail)
+    def case(threads: int) -> None:
+        ghp.solve(scenario, threads).simulate()
+
+    def side_by_side() -> None:
+        with ThreadPoolExecutor(count) as pool:
+            list(pool.map(case, [1] * count))
+
+    alone, shared, apart = take_turns([partial(case, 1), partial(case, count), side_by_side], 11)
+    yield Row(
+        f"The cavern, solved and simulated on {count} cores",
+        f"{alone.over(shared):.2f} × as fast",
+        f"{alone.typical:.2f} s against {shared.typical:.2f} s; "
+        f"{count} cases side by side gain {alone.over(apart.per(count)):.2f} ×",
+    )
 
 
 def _ten_times_the_record(folder: Path) -> Path:

@@ -96,10 +96,10 @@ def _solve_and_simulate(threads: int, overrides: list[str]) -> dict[str, float]:
     policy = ghp.solve(scenario, threads)
     solved = time.perf_counter()
     ghp.simulate(policy)
-    return {"solve": solved - start, "simulate": time.perf_counter() - solved, "peak": _peak_bytes()}
+    return {"solve": solved - start, "simulate": time.perf_counter() - solved, "peak": peak_bytes()}
 
 
-def _peak_bytes() -> int:
+def peak_bytes() -> int:
     if sys.platform != "linux":
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     # On Linux, ru_maxrss would start from the parent's peak.

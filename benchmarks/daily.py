@@ -1,10 +1,11 @@
-"""Speed and memory of the solver and the simulator."""
+"""Speed and memory of the daily model, and the time that a command takes to start."""
 
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
+from statistics import median
 
 import ghp
 from benchmarks.measure import Row, in_own_process, state_days, take_turns, with_a_pass
@@ -59,14 +60,15 @@ def growth() -> Iterator[Row]:
 
 
 def memory() -> Iterator[Row]:
-    def best(threads: int, *overrides: str) -> dict[str, float]:
-        runs = [in_own_process(threads, *overrides) for _ in range(2)]
-        return {name: (max if name == "peak" else min)(run[name] for run in runs) for name in runs[0]}
-
     def total(run: dict[str, float]) -> float:
         return run["solve"] + run["simulate"]
 
-    year, decade, large = best(1), best(1, "horizon.days=3640"), best(1, *LARGE)
+    cores = usable_cores()
+    cases = [(1,), (1, "horizon.days=3640"), (1, *LARGE), (cores, *LARGE)]
+    rounds = [[in_own_process(*case) for case in cases] for _ in range(3)]
+    year, decade, large, shared = (
+        {name: median(run[name] for run in runs) for name in runs[0]} for runs in zip(*rounds, strict=True)
+    )
     yield Row("A, solved and simulated", f"{year['peak'] / 1e9:.2f} GB at the peak", f"{total(year):.2f} s")
     yield Row(
         "A over 3,640 days",
@@ -78,8 +80,6 @@ def memory() -> Iterator[Row]:
         f"{large['peak'] / 1e9:.2f} GB; {total(large) / large['solve']:.2f} × its solve",
         f"{total(large):.1f} s",
     )
-    cores = usable_cores()
-    shared = best(cores, *LARGE)
     yield Row(
         f"Fine A on {cores} cores", f"{total(large) / total(shared):.2f} × as fast", f"{total(shared):.1f} s"
     )

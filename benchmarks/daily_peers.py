@@ -1,4 +1,4 @@
-"""Other ways to solve the same problems."""
+"""Other ways to solve the daily model."""
 
 import math
 import time
