@@ -62,4 +62,5 @@ class Draft:
         )
 
     def scenario(self) -> Scenario:
-        return self.site().scenario()
+        """The fit needs no solar park, of which the daily model would warn."""
+        return self.site().scenario("solar.mw=0")

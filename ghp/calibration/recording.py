@@ -78,8 +78,8 @@ def _keep_record(draft: Draft, farm_mw: float) -> None:
     output = values["wind" if "wind" in values else "production"]
     shares = _shares(draft, output, farm_mw, "production", "turbine.count × turbine.rated_mw")
     draft.record = Record(days.dates, values["prices"].round(_DECIMALS), shares, solar)
-    draft.notes += [note.replace(":", " in the record:", 1) for note in days.notes[:-1]]
-    draft.notes.append(f"Record: {days.notes[-1]}")
+    draft.notes += [note.replace(":", " in the record:", 1) for note in days.notes()]
+    draft.notes.append(f"Record: {days.summary}")
     for warning in days.warnings:
         draft.warn(warning, "hourly")
     kept, dropped = len(days.dates), len(days.dropped)

@@ -73,9 +73,8 @@ def period_of(
     # A turbine that stands still draws a little, which the models leave out.
     output_mw = np.sum([whole.values[name][rows].clip(min=0) for name in outputs], axis=0)
     days = real_days(table, whole.values["prices"][rows], output_mw * (HOURS_PER_DAY / steps))
-    return Period(
-        days, whole.filled[rows] | table[["filled"]].to_numpy(), whole.clock, whole.notes[: len(series)]
-    )
+    filled = whole.filled[rows] | table[["filled"]].to_numpy()
+    return Period(days, filled, whole.clock, tuple(whole.notes(np.unique(rows))))
 
 
 def _align(

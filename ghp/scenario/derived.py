@@ -43,12 +43,13 @@ def with_derived_values(config: Mapping[str, Any]) -> dict[str, Any]:
         record["file"], record["digest"] = locate_record(record["file"])
 
     turbine, plant, offtake = section("turbine"), section("plant"), section("offtake")
-    rating = rating_of_curve(turbine.get("curve_mw"))
+    rating = rating_of_curve(curve := turbine.get("curve_mw"))
     fill(turbine, "rated_mw", rating)
-    if uses_record(filled.get("model")) and turbine["rated_mw"] != rating:
-        # The curve is in the record's capacity factors already, and those serve any rating.
-        turbine["curve_ms"] = turbine["curve_mw"] = None
-    farm_mw = _sound(turbine.get("count")) * _sound(turbine["rated_mw"])
+    rated_mw = _sound(turbine["rated_mw"])
+    if uses_record(filled.get("model")) and rated_mw != rating and isinstance(curve, list | tuple):
+        # The record's capacity factors serve any rating. A backtest on real wind must scale as they do.
+        turbine["curve_mw"] = [power / rating * rated_mw if _is_positive(power) else power for power in curve]
+    farm_mw = _sound(turbine.get("count")) * rated_mw
     fill(section("grid"), "unit_mwh", PAPER_UNIT_MWH * (farm_mw / PAPER_TURBINE_MW))
 
     one_way = math.sqrt(_sound(plant.get("round_trip_efficiency")))

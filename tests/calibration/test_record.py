@@ -60,6 +60,7 @@ def test_the_command_writes_a_record_that_works_after_its_folder_has_moved(capsy
     clocks = "--production-clock UTC --solar-clock UTC --production-stamps end --solar-stamps end"
     assert main(["calibrate", *f"{words} {clocks} {RATING}".split(), "--output", "old/my site.yaml"]) == 0
     assert "Production in the record: on UTC, as given" in capsys.readouterr().out
+    assert "left out" not in Path("old/my site.yaml").read_text()
     Path("old").rename("new")
     record = record_at("new/my site.yaml")
     np.testing.assert_array_equal(record.price.ravel(), PRICES)
@@ -68,6 +69,11 @@ def test_the_command_writes_a_record_that_works_after_its_folder_has_moved(capsy
     assert load_scenario("site=new/my site.yaml", "model=hourly").solar.mw == 5
     assert "solar.mw of the site is left out" in warnings_at("new/my site.yaml")
     assert yaml.safe_load(Path("new/my site.yaml").read_text())["fit"]["clock"] == "UTC+1"
+
+
+def test_fitting_and_drawing_a_solar_park_draws_no_warning_that_it_is_left_out(recwarn):
+    plot_fit(calibrate(RATING, "solar.mw=5", prices=PRICES, production=OUTPUT, solar=OUTPUT / 4))
+    assert [each for each in recwarn if "solar.mw" in str(each.message)] == []
 
 
 def test_the_wind_meets_height_shear_and_curve_before_it_is_averaged():

@@ -95,8 +95,8 @@ def test_the_days_are_on_the_standard_time_of_the_first_series():
     days = whole_days({"prices": TRUTH.tz_localize(None), "production": TRUTH.tz_convert("UTC")})
     np.testing.assert_array_equal(days.values["production"], days.values["prices"])
     assert (days.clock, days.warnings) == ("UTC+1", ())
-    assert "Prices: on CET/CEST, as its 23- and 25-hour days show" in days.notes[0]
-    assert "Production: on UTC" in days.notes[1]
+    assert "Prices: on CET/CEST, as its 23- and 25-hour days show" in days.notes()[0]
+    assert "Production: on UTC" in days.notes()[1]
 
 
 def test_a_clock_that_nothing_shows_is_warned_of_and_can_be_set(tmp_path):
@@ -151,9 +151,9 @@ def test_short_gaps_are_filled_and_other_days_dropped():
     assert [str(day) for day in days.dropped] == ["2024-01-03", "2024-01-05", "2024-01-07"]
     assert days.values["wind"][0, 0] == 1
     np.testing.assert_array_equal(days.values["wind"][1:], days.values["prices"][1:])
-    assert "2 gaps filled, 4 h in all" in days.notes[1]
-    assert "7 whole days" in days.notes[2]
-    assert "2 with a gap filled, and 3 days dropped" in days.notes[2]
+    assert "2 gaps filled, 4 h in all" in days.notes()[1]
+    assert "7 whole days" in days.summary
+    assert "2 with a gap filled, and 3 days dropped" in days.summary
 
 
 @pytest.mark.parametrize(

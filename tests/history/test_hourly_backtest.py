@@ -185,6 +185,36 @@ def test_a_site_in_memory_replays_wind_on_its_records_clock():
     assert result.days_in_sample == 3
 
 
+@pytest.mark.parametrize("rated_mw", [3, 4.2, 5])
+def test_wind_gives_the_records_production_at_any_rating_of_a_sites_own_curve(rated_mw):
+    days = record().loc["2031"]
+    series = {"prices": days.price, "wind": 3 + 9 * days.capacity_factor}
+    curve = pd.Series([0, 4.2, 4.2], [3, 12, 25])
+    site = ghp.calibrate("wind.shear_exponent=0", power_curve=curve, **series)
+    farm = ("model=hourly", "setting=E", "turbine.count=2", f"turbine.rated_mw={rated_mw}")
+    result = ghp.backtest(site, *farm, **series, start="2031-07-01", end="2031-07-03")
+    shares = days.capacity_factor["2031-07-01":"2031-07-03"].to_numpy()
+    assert result.energy_produced.values == pytest.approx(2 * rated_mw * shares)
+
+
+def test_a_typed_curve_is_scaled_to_another_rating_with_a_warning():
+    curve = ("site=example", "model=hourly", "turbine.curve_ms=[3,12,25]", "turbine.curve_mw=[0,2,1]")
+    with pytest.warns(ghp.GhpWarning, match="rated_mw is 5, so the power curve is scaled .* peak of 2 MW"):
+        assert ghp.load_scenario(*curve, "turbine.rated_mw=5").turbine.curve_mw == (0, 5, 2.5)
+    with warnings.catch_warnings(action="error"):
+        assert ghp.load_scenario(*curve).turbine.curve_mw == (0, 2, 1)
+
+
+@pytest.mark.parametrize(
+    ("start", "account"), [("2032-05-01", "1 gap filled"), ("2032-05-02", "no gap filled")]
+)
+def test_only_gaps_in_the_days_replayed_are_counted(start, account):
+    scenario = plant("two weeks")
+    series = hours(scenario, "2032-05-01", "2032-05-04")
+    series["prices"] = series["prices"].drop(series["prices"].index[5])
+    assert account in ghp.backtest(scenario, **series, start=start).attrs["series"].splitlines()[0]
+
+
 def test_a_short_gap_is_filled_and_marked_but_a_missing_day_needs_consent():
     scenario = plant("two weeks")
     series = hours(scenario, "2032-05-01", "2032-05-04")

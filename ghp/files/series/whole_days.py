@@ -27,14 +27,28 @@ class WholeDays:
     dates: Dates
     values: Mapping[str, Floats]
     """By name, each [day, step]."""
-    filled: NDArray[np.bool_]
-    """[day, step]: where a short gap of some series was filled."""
+    gaps: Mapping[str, NDArray[np.bool_]]
+    """By name, each [day, step]: where a short gap was filled."""
     dropped: Dates
     """The other days from the first to the last that all series reach."""
     clock: str | None
     """Such as UTC+1. None if no series says which clock it is on."""
-    notes: tuple[str, ...]
+    accounts: Mapping[str, str]
+    """By name: the series' own clock and step, in words."""
+    summary: str
     warnings: tuple[str, ...]
+
+    @property
+    def filled(self) -> NDArray[np.bool_]:
+        """[day, step]: where any series had a gap."""
+        return np.asarray(np.any(list(self.gaps.values()), axis=0))
+
+    def notes(self, rows: NDArray[np.int64] | slice = slice(None)) -> list[str]:
+        """A line for each series, which counts its gaps on these days."""
+        return [
+            f"{name.capitalize()}: {account}; {_gaps_in_words(self.gaps[name][rows])}."
+            for name, account in self.accounts.items()
+        ]
 
 
 def whole_days(
@@ -73,13 +87,8 @@ def whole_days(
             f"{' and '.join(series)}: {_days_lacking(lacking)}. Only gaps of up to {LONGEST_GAP_HOURS} hours "
             "are filled. If rows of 0 are left out, such as at night, add them."
         )
-    notes = [
-        f"{name.capitalize()}: {found[name].account}, every {steps_in_words(moved[name])}; "
-        f"{_gaps_in_words(gaps[name][whole], step)}."
-        for name in moved
-    ]
     filled = np.any(list(gaps.values()), axis=0)[whole]
-    notes.append(
+    summary = (
         f"{counted(int(whole.sum()), 'whole day')} from {period[whole][0]} to {period[whole][-1]} on "
         f"{clock or 'that clock'}, in steps of {step // 60} minutes: {filled.any(axis=1).sum():,} with a "
         f"gap filled, and {counted(int((~whole).sum()), 'day')} dropped"
@@ -88,10 +97,11 @@ def whole_days(
     return WholeDays(
         dates=period[whole],
         values={name: values[whole] for name, values in mended.items()},
-        filled=filled,
+        gaps={name: steps[whole] for name, steps in gaps.items()},
         dropped=period[~whole],
         clock=clock,
-        notes=tuple(notes),
+        accounts={name: f"{found[name].account}, every {steps_in_words(moved[name])}" for name in moved},
+        summary=summary,
         warnings=tuple(each.doubt for each in found.values() if each.doubt),
     )
 
@@ -162,7 +172,8 @@ def _gaps_filled(means: Floats, step: int) -> Floats:
     return np.where(np.isnan(means) & is_short, np.interp(slots, known, means[known]), means)
 
 
-def _gaps_in_words(gaps: NDArray[np.bool_], step: int) -> str:
+def _gaps_in_words(gaps: NDArray[np.bool_]) -> str:
+    step = DAY // gaps.shape[1]
     count = int((np.diff(gaps.ravel().astype(int), prepend=0) == 1).sum())
     return (
         f"{counted(count, 'gap')} filled, {gaps.sum() * step / HOUR:g} h in all" if count else "no gap filled"

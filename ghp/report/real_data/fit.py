@@ -25,7 +25,7 @@ _Z_90 = 1.2816
 
 def plot_fit(site: Site) -> Figure:
     """A row of panels for the record and for each fitted series: the data in blue, the laws in orange."""
-    scenario = site.scenario()
+    scenario = site.scenario("solar.mw=0")  # The daily laws have no park, and would warn of one.
     drawings: list[Callable[[Axes], None]] = []
     if site.record and site.whole_days:
         of_record = (prices_by_hour, price_against_production, missing_days)

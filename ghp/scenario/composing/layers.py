@@ -69,6 +69,7 @@ def layer_warnings(layers: Layers, scenario: Scenario) -> list[str]:
         *_warnings_of_fit(layers, scenario),
         *_doubts_of_record(layers, scenario),
         *_undone_site(layers, scenario),
+        *_scaled_curve(layers, scenario),
         *undone,
     ]
 
@@ -106,6 +107,15 @@ def _undone_site(layers: Layers, scenario: Scenario) -> Iterator[str]:
             f"turbine.count × turbine.rated_mw is {count * rating:g} MW in the site, but "
             f"{scenario.turbine.farm_mw:g} MW in the setting, to which the production is scaled. If that "
             "is not meant, take those two keys out of the setting."
+        )
+
+
+def _scaled_curve(layers: Layers, scenario: Scenario) -> Iterator[str]:
+    curve, rated_mw = layers.typed.get("turbine.curve_mw"), scenario.turbine.rated_mw
+    if isinstance(curve, list | tuple) and not math.isclose(peak := rating_of_curve(curve), rated_mw):
+        yield (
+            f"turbine.rated_mw is {rated_mw:g}, so the power curve is scaled to that from its peak of "
+            f"{peak:g} MW. To take the curve as it is, give turbine.rated_mw={peak:g}."
         )
 
 
