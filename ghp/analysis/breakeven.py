@@ -132,7 +132,8 @@ def _start(
         for name in values:
             if composer.is_group(name) or name in _SET_DEFAULTS_ONLY:
                 raise InputError(
-                    f"{name} cannot change a case of {store}, whose values are all set. Give those."
+                    f"{name} cannot change a case of {store}, since the keys that it fills in have their "
+                    "values already. Give each key to change, such as plant.electrolyser_efficiency=0.7."
                 )
         replaced_twins(values)
         return with_values(stored, values)

@@ -167,7 +167,7 @@ def _headline(choice: Choice) -> str:
     else:
         answer = f"Build: {', '.join(_size(choice.case(choice.middle)))}."
     is_finished = (choice.investment["status"] == DONE).all()
-    return answer if is_finished else f"So far: {_in_a_sentence(answer)}"
+    return answer if is_finished else f"So far, {_in_a_sentence(answer)}"
 
 
 def _key_figures(choice: Choice, case: xr.Dataset, figures: dict[str, float]) -> Iterator[KeyFigure]:

@@ -95,7 +95,7 @@ def test_a_verdict_that_hangs_on_salvage_or_on_unfinished_cases_says_so(sizes):
     assert "pays only through its salvage value" in opening(sizes, "costs.project_years=5")[0].text[0]
     unfinished = sizes.copy(deep=True)
     unfinished["status"][2, 2] = "pending"
-    assert opening(unfinished)[0].headline == "So far: build: 2 MW electrolyser, 1,350 kg tank."
+    assert opening(unfinished)[0].headline == "So far, build: 2 MW electrolyser, 1,350 kg tank."
 
 
 def test_the_papers_studies_keep_their_own_opening(sizes, tmp_path):
