@@ -13,7 +13,7 @@ from ghp.errors import InputError, did_you_mean, warn
 from ghp.models.solving import assess, expected_profit
 from ghp.scenario.composing.composer import Composer, fixed_values, keys_set_by
 from ghp.scenario.composing.overrides import as_typed, scenario_key
-from ghp.scenario.relevance import problem_id, unused_keys
+from ghp.scenario.relevance import no_effect, problem_id, unused_keys
 from ghp.scenario.remarks import notes_of
 from ghp.scenario.schema import KEYS, Scenario, value_of, with_values
 from ghp.scenario.twins import TWIN_OF, TWINS, replaced_twins
@@ -23,6 +23,7 @@ _EQUAL_EUR = 1.0
 # Overrides are parted by spaces outside quotes and lists.
 _OVERRIDE = re.compile(r"""(?:'[^']*'|"[^"]*"|\[[^=]*\]|\S)+""")
 _SET_DEFAULTS_ONLY = ("plant.round_trip_efficiency", "offtake.volume_electric_mwh")
+_FARM_KEYS = ("model", "turbine.count", "turbine.rated_mw", "solar.mw", "plant.cable_mw")
 
 Values = dict[str, Any]
 
@@ -66,7 +67,8 @@ def breakeven(
     # Typed keys would win over a matched setting or site, which has to come on top.
     replaced = keys_set_by(matched, config_dir)
     shared = {name: value for name, value in typed.items() if scenario_key(name) not in replaced}
-    theirs = _on_top(shared, fixed_values(matched, composer.folders))
+    changes = fixed_values(matched, composer.folders)
+    theirs = _on_top(shared, changes)
 
     def scenario(values: Values) -> Scenario:
         return with_values(build(values), {"simulation.replications": 0})
@@ -94,6 +96,8 @@ def breakeven(
         )
     if key in unused_keys(first) and (not both or key in unused_keys(rival(start))):
         raise InputError(f"{key} has no bearing on this scenario's profit. Check the setting and the site.")
+    if any(map(composer.is_group, changes)):
+        _warn_of_another_farm(first, rival(start), meant={key, *changes, *replaced})
 
     search = find_root(
         lambda value: earned(own(value)) - target(value), start, bracket, isinstance(start, int)
@@ -105,6 +109,10 @@ def breakeven(
     for values in compared:
         for message in (*remarks(values), *assess(scenario(values)).warnings):
             warn(message)
+    unused = set.intersection(*(unused_keys(build(values)) for values in compared))
+    for name in dict.fromkeys(map(scenario_key, typed | changes)):
+        if name in unused:
+            warn(no_effect(name, first))
     if search.gaps[root] > _EQUAL_EUR:
         warn(
             f"the profit moves in steps with {key}, and jumps over its target at {root:.6g}, "
@@ -139,6 +147,21 @@ def _start(
         return with_values(stored, values)
 
     return typed, build, lambda _: warnings
+
+
+def _warn_of_another_farm(own: Scenario, rival: Scenario, meant: set[str]) -> None:
+    """A matched setting or site replaces a whole file, also where it says nothing itself."""
+    lost = [
+        f"{name}={as_typed(value_of(rival, name))}"
+        for name in _FARM_KEYS
+        if name not in meant and value_of(own, name) != value_of(rival, name)
+    ]
+    if lost:
+        warn(
+            f"the match replaces a whole file of yours, so its target is that of another farm: "
+            f"{', '.join(lost)}. To keep yours, match single keys. The farm alone is "
+            "'plant.electrolyser_mw=0 plant.fuel_cell_mw=0 plant.tank_mwh=0 hydrogen.sales=none'."
+        )
 
 
 def _on_top(values: Values, others: Values) -> Values:

@@ -16,8 +16,8 @@ from ghp.files.choices import day_of
 from ghp.history.arguments import (
     check_solar,
     number,
-    scenario_of,
     sells_on_market,
+    setup_of,
     warn_above_rating,
     without_hydrogen_prices,
 )
@@ -72,7 +72,7 @@ def advise(
 
     Under `model=hourly` the result's `schedule` holds the day by the hour, with the prices to bid.
     """
-    plan, fit = scenario_of(scenario, config_dir, _UNUSED)
+    plan, _, fit = setup_of(scenario, config_dir, _UNUSED)
     if not isinstance(running, bool | np.bool_ | int) or running not in (0, 1):
         raise InputError(f"running is {running!r}, but must be True or False.")
     if hydrogen_price is None:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ghp.errors import InputError, warn
 from ghp.models.real_days.replay import RealDays
 from ghp.models.solving import model_of
-from ghp.scenario.composing.composer import ConfigDir, load_scenario, site_provenance
+from ghp.scenario.composing.composer import ConfigDir, chosen_site, load_scenario
+from ghp.scenario.composing.overrides import scenario_key
+from ghp.scenario.relevance import no_effect, unused_keys
 from ghp.scenario.schema import Scenario, with_values
 from ghp.units import HOURS_PER_DAY, KG_PER_MWH
 
@@ -19,34 +21,45 @@ if TYPE_CHECKING:
 
 _MOST_ABOVE_RATING = 1.01
 _LARGEST = 1e9
+# Real wind passes these, whatever the policy was made from.
+_USED_BY_REAL_WIND = ("turbine.", "wind.")
 
 
-def scenario_of(
+class Setup(NamedTuple):
+    """A scenario, and what is known of its site. A bare Scenario tells nothing of that."""
+
+    scenario: Scenario
+    site: Mapping[str, Any]  # its own values, by key
+    fit: Mapping[str, Any]  # the periods on which it was fitted, and its clock
+
+
+def setup_of(
     given: Sequence[str | Scenario | Site], config_dir: ConfigDir, unused: Mapping[str, str]
-) -> tuple[Scenario, dict[str, Any]]:
-    """The scenario, and the periods on which its site was fitted as far as they are known.
-
-    `unused` gives the reason why overrides that start with each text have no effect here.
-    """
+) -> Setup:
+    """`unused` gives the reason why overrides that start with each text have no effect here."""
     overrides = [part for part in given if isinstance(part, str)]
     others = [part for part in given if not isinstance(part, str)]
     if len(given) == 1 and isinstance(given[0], Scenario):
-        return given[0], {}
+        return Setup(given[0], {}, {})
     if others:
-        scenario, fit = _at_fitted_site(others, overrides, config_dir)
+        setup = _at_fitted_site(others, overrides, config_dir)
     else:
         scenario = load_scenario(*overrides, config_dir=config_dir)
-        fit = site_provenance(*overrides, config_dir=config_dir)
+        site = chosen_site(*overrides, config_dir=config_dir)
+        setup = Setup(scenario, site.values, site.provenance) if site else Setup(scenario, {}, {})
+    reasons = {**unused, "simulation.": "nothing is simulated"}
     for override in overrides:
-        for start, reason in {**unused, "simulation.": "nothing is simulated"}.items():
-            if override.lstrip("+").startswith(start):
-                warn(f"{override} has no effect: {reason}.")
-    return scenario, fit
+        key = scenario_key(override.lstrip("+").partition("=")[0])
+        if reason := next(
+            (reasons[start] for start in reasons if override.lstrip("+").startswith(start)), ""
+        ):
+            warn(f"{override} has no effect: {reason}.")
+        elif key in unused_keys(setup.scenario) and not key.startswith(_USED_BY_REAL_WIND):
+            warn(no_effect(key, setup.scenario))
+    return setup
 
 
-def _at_fitted_site(
-    given: Sequence[object], overrides: Sequence[str], config_dir: ConfigDir
-) -> tuple[Scenario, dict[str, Any]]:
+def _at_fitted_site(given: Sequence[object], overrides: Sequence[str], config_dir: ConfigDir) -> Setup:
     from ghp.calibration.site import Site
 
     if len(given) > 1 or not isinstance(site := given[0], Site):
@@ -57,7 +70,7 @@ def _at_fitted_site(
         )
     if config_dir is not None:
         raise InputError("with config_dir, save the site and name it as 'site=FILE.yaml'.")
-    return site.scenario(*overrides), dict(site.fit)
+    return Setup(site.scenario(*overrides), site.values, site.fit)
 
 
 def number(value: object, name: str, unit: str, least: float = -math.inf) -> float:

@@ -14,11 +14,12 @@ from ghp.history.arguments import (
     at_constant_hydrogen_price,
     check_solar,
     number,
-    scenario_of,
     sells_on_market,
+    setup_of,
     warn_above_rating,
     without_hydrogen_prices,
 )
+from ghp.history.other_farm import other_farm_warnings
 from ghp.history.period import period_of, sample_of
 from ghp.history.scores import Contest, score
 from ghp.models.real_days.replay import RealDays, Replay
@@ -57,7 +58,7 @@ def backtest(
     The result holds each strategy's ledger, by `date` or for `model=hourly` by `time`, and its
     `total_profit`, `gain` and `share_captured`.
     """
-    plan, fit = scenario_of(scenario, config_dir, _UNUSED)
+    plan, site, fit = setup_of(scenario, config_dir, _UNUSED)
     if wind is not None and production is None:
         if "production" in fit or (plan.production.capacity_factors is not None and "wind" not in fit):
             warn(
@@ -72,6 +73,8 @@ def backtest(
     check_solar(plan, "--solar (in Python, solar=)", is_given=solar is not None, is_needed=wind is not None)
     if solar is not None:
         series["solar"] = solar
+    for message in other_farm_warnings(plan, site, fit, series):
+        warn(message)
     plan, hydrogen = _settle_hydrogen(plan, hydrogen_prices)
     bounds = day_of(start, "start", last=False), day_of(end, "end", last=True)
     period = period_of(

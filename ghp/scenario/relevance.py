@@ -49,6 +49,16 @@ def unused_keys(scenario: Scenario) -> set[str]:
     return unused | {TWIN_OF[name] for name in unused & TWIN_OF.keys()}
 
 
+def no_effect(key: str, scenario: Scenario) -> str:
+    """The warning for an unused key that was typed."""
+    instead = ""
+    if key.startswith(("wind.", "turbine.")) and scenario.production.capacity_factors:
+        instead = " The site's production.capacity_factors replace it: calibrate again to change them."
+    elif key.startswith("electricity.") and key in FOREIGN_KEYS[scenario.model].ignored:
+        instead = " The prices are the record's, which record.mean_price and record.swing rescale."
+    return f"{key} has no effect, as no case here uses it.{instead}"
+
+
 def problem_id(scenario: Scenario) -> str:
     """A digest that scenarios share when they differ in unused keys alone."""
     ignored = unused_keys(scenario) | _INDIRECT

@@ -4,6 +4,8 @@ import ghp
 from ghp.analysis.roots import find_root
 from ghp.cli import main
 
+pytestmark = pytest.mark.filterwarnings("ignore:grid.hydrogen_levels has no effect")
+
 SHORT = ("horizon.days=28", "grid.electricity_levels=5", "grid.hydrogen_levels=3")
 
 
@@ -117,3 +119,15 @@ def test_a_twin_is_found_in_its_own_unit_whichever_spelling_was_typed(typed):
 def test_both_spellings_of_a_key_are_refused():
     with pytest.raises(ghp.InputError, match="one key in two units"):
         ghp.breakeven("hydrogen.mean", *SHORT, "hydrogen.mean=60", "hydrogen.mean_per_kg=2", profit=1)
+
+
+def test_a_matched_setting_that_takes_the_farm_away_with_the_plant_file_is_warned_about(tmp_path, recwarn):
+    (tmp_path / "plant.yaml").write_text(
+        "turbine: {count: 2}\nplant: {cable_mw: 9}\nhydrogen: {sales: offtake}\n"
+        "offtake: {volume_mwh: 50, penalty: 1000}\n"
+    )
+    question = ("offtake.price", *SHORT, f"setting={tmp_path / 'plant.yaml'}")
+    ghp.breakeven(*question, "turbine.count=2", "plant.cable_mw=9", match="setting=E")
+    assert not any("another farm" in str(each.message) for each in recwarn)
+    with pytest.warns(ghp.GhpWarning, match="another farm: turbine.count=1, plant.cable_mw=5"):
+        ghp.breakeven(*question, match="setting=E")

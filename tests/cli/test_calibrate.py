@@ -10,7 +10,7 @@ import yaml
 
 from ghp import load_scenario
 from ghp.cli import main
-from ghp.scenario.composing.composer import site_provenance
+from ghp.scenario.composing.composer import chosen_site
 
 HERE = Path(__file__).parent
 EXAMPLES = HERE.parents[1] / "examples"
@@ -97,4 +97,4 @@ def test_the_examples_are_what_their_script_writes(tmp_path):
 def test_a_site_of_format_version_1_loads():
     site = f"site={HERE / 'site_v1.yaml'}"
     assert load_scenario(site).electricity.mean == 73.073
-    assert site_provenance(site)["prices"] == {"first_day": "2021-01-01", "last_day": "2023-12-31"}
+    assert chosen_site(site).provenance["prices"] == {"first_day": "2021-01-01", "last_day": "2023-12-31"}

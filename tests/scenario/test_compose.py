@@ -7,7 +7,7 @@ from hydra.core.global_hydra import GlobalHydra
 from omegaconf import OmegaConf
 
 from ghp import InputError, Scenario, load_scenario
-from ghp.scenario.composing.composer import site_provenance
+from ghp.scenario.composing.composer import chosen_site
 from ghp.scenario.schema import build_scenario
 from tests.sweep.helpers import ROOT, stored
 
@@ -78,13 +78,13 @@ def test_a_site_file_is_read_however_it_is_named_and_saved(name, encoding, newli
     Path(name).write_bytes(SITE.replace("\n", newline).encode(encoding))
 
     assert load_scenario(f"site={name}") == load_scenario("electricity.mean=60", "plant.cable_mw=4")
-    assert site_provenance(f"site={name}") == {"source": "Zürich ${oops", "end": "2024-12-31"}
+    assert chosen_site(f"site={name}").provenance == {"source": "Zürich ${oops", "end": "2024-12-31"}
 
 
 def test_a_named_setting_goes_over_a_site_and_an_override_over_both():
     write("mine.yaml", "hydrogen.every_days: 2\nplant: {tank_mwh: 500, cable_mw: 3}")
     assert load_scenario("site=mine.yaml").hydrogen.every_days == 2
-    assert site_provenance("site=mine.yaml") == {}
+    assert chosen_site("site=mine.yaml").provenance == {}
     plant = load_scenario("plant.cable_mw=4", "setting=E", "site=mine.yaml").plant
     assert (plant.tank_mwh, plant.cable_mw) == (0, 4)
 

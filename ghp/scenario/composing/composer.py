@@ -58,11 +58,11 @@ def keys_set_by(overrides: Sequence[str], config_dir: ConfigDir = None) -> set[s
     return keys | {name for pair in TWIN_OF.items() if keys.intersection(pair) for name in pair}
 
 
-def site_provenance(*overrides: str, config_dir: ConfigDir = None) -> dict[str, Any]:
-    """The `fit:` mapping of the site that these overrides choose, with dates as text; else empty."""
+def chosen_site(*overrides: str, config_dir: ConfigDir = None) -> Option | None:
+    """The file of the site that these overrides choose."""
     folders = ConfigFolders(config_dir)
     site = fixed_values(overrides, folders).get("site", DEFAULT_OPTIONS["site"])
-    return {} if site is None else folders.read("site", site).provenance
+    return None if site is None else folders.read("site", site)
 
 
 def fixed_values(texts: Sequence[str], folders: ConfigFolders) -> dict[str, Any]:

@@ -105,8 +105,8 @@ def _undone_site(layers: Layers, scenario: Scenario) -> Iterator[str]:
     if is_numeric and not is_typed and not math.isclose(count * rating, scenario.turbine.farm_mw):
         yield (
             f"turbine.count × turbine.rated_mw is {count * rating:g} MW in the site, but "
-            f"{scenario.turbine.farm_mw:g} MW in the setting, to which the production is scaled. If that "
-            "is not meant, take those two keys out of the setting."
+            f"{scenario.turbine.farm_mw:g} MW in the setting, to which the site's production is scaled. "
+            "If that is not meant, take those two keys out of the setting."
         )
 
 

@@ -11,7 +11,7 @@ from ghp.models.variables import Variable
 from ghp.scenario.composing.layers import Draft
 from ghp.scenario.composing.overrides import scenario_key
 from ghp.scenario.records import record_of
-from ghp.scenario.relevance import problem_id, unused_keys
+from ghp.scenario.relevance import no_effect, problem_id, unused_keys
 from ghp.scenario.remarks import notes_of
 from ghp.scenario.schema import KEYS
 from ghp.store.axes import describe, rows_at, shape_of
@@ -152,8 +152,6 @@ def _warn(plan: Plan, unused: list[str], say: Callable[[str], None]) -> None:
     if not plan.is_checked:
         say(f"Checked {len(checked):,} of {len(plan.scenarios):,} cases. The others follow as they run.")
     for key in unused:
-        baked = key.startswith(("wind.", "turbine.")) and first.production.capacity_factors
-        why = " The site's production.capacity_factors replace it: calibrate again to change them."
-        warn(f"{key} has no effect, as no case here uses it.{why if baked else ''}")
+        warn(no_effect(key, first))
     for message in summarised(plan.warnings[case] for case in checked):
         warn(message)
