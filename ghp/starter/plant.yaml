@@ -7,6 +7,9 @@ turbine:  # The site's production is scaled to this farm. Take these two out to 
   count: 12
   rated_mw: 5
 
+# Production from wind speeds has no wake, outages or electrical losses. To take off 12% for those:
+# record: {production_scale: 0.88}
+
 plant:
   cable_mw: 60                 # the grid connection
   electrolyser_mw: 12
@@ -16,6 +19,7 @@ plant:
   variable_cost_per_kg: 0.06   # EUR, for water
   tank_kg: 1000
   fuel_cell_mw: 0              # no hydrogen is turned back into power
+  fuel_cell_efficiency: 0.5    # if you add one
 
 electricity:
   buy_premium: 15              # EUR/MWh of grid charges on power that is bought
@@ -25,6 +29,6 @@ hydrogen:
 
 offtake:
   steady: true                 # the customer draws evenly, day and night
-  volume_kg: 4000              # a day
+  volume_kg: 4000              # for each hydrogen.every_days, which is 1
   price_per_kg: 7.5            # EUR
   penalty_per_kg: 3            # EUR for each kg that is not delivered, besides its lost price

@@ -163,3 +163,17 @@ def test_sobol_indices_rank_hourly_keys(plant, tmp_path):
     total = ghp.sobol_indices(investment, "storage_npv")["total_order"]
     assert total.sel(driver="offtake.price_per_kg") > 0.3
     assert total.sel(driver="ppa.price") == 0
+
+
+@pytest.mark.parametrize(("tank_kg", "is_warned"), [(0, False), (1000, True)])
+def test_a_green_premium_on_hydrogen_that_stays_in_the_tank_is_warned_about(
+    plant, tmp_path, tank_kg, is_warned
+):
+    changes = ("rfnbo.premium_per_kg=4", "offtake.volume_kg=240", f"plant.tank_kg={tank_kg}")
+    results = ghp.run_sweep(*plant, *changes, store=tmp_path / "green.zarr")
+    assert ("50% of it is left unsold" in str(ghp.invest(results).attrs["caveats"])) == is_warned
+
+
+def test_a_break_even_warns_of_typed_keys_that_it_does_not_use(plant):
+    with pytest.warns(ghp.GhpWarning, match="electricity.mean has no effect.* record.mean_price"):
+        ghp.breakeven("offtake.price_per_kg", *plant, "electricity.mean=120", profit=10_000)

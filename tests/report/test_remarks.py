@@ -93,3 +93,11 @@ def test_the_assumptions_of_a_large_sweep_hold_each_value_of_each_axis(sweep, mo
     assumed = {row[1]: row[2] for row in table.rows}
     assert (assumed["ppa.price"], assumed["electricity.mean"]) == ("30; 40", "20; 60")
     assert "Read from 3 cases" in table.caption
+
+
+def test_a_round_trip_is_listed_only_where_it_is_the_plants(sweep):
+    def keys(*overrides):
+        return [row[1] for row in assumptions.assumptions_table(tidy(sweep("setting=A", *overrides))).rows]
+
+    assert "plant.round_trip_efficiency" in keys()
+    assert "plant.round_trip_efficiency" not in keys("plant.electrolyser_efficiency=0.6")

@@ -92,3 +92,7 @@ def test_the_tutorials_four_commands_are_those_that_init_prints_and_end_in_a_ver
     page = Path(folder, "sizing.html").read_text()
     assert "NPV" in page
     assert "made-up example" in page
+
+
+def test_a_fuel_cell_added_to_the_plant_has_its_own_efficiency(plant):
+    assert load_scenario(plant, "site=example", "plant.fuel_cell_mw=5").plant.fuel_cell_efficiency == 0.5

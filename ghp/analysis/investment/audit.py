@@ -108,7 +108,7 @@ def swings_of(case: xr.Dataset) -> list[Swing]:
         for title, price, amount, items in (
             ("Hydrogen price", sale_price, sales, ["hydrogen_sales"]),
             ("Green premium", None, premium, ["green_premium"]),
-            ("Power prices", None, power, ["power_bought", "fuel_cell_income"]),
+            ("Power prices and charges", None, power, ["power_bought", "fuel_cell_income"]),
         ):
             swings.append(
                 Swing(title, price, "EUR/MWh", *(at_price(factor, amount, *items) for factor in factors))

@@ -1,11 +1,11 @@
 """What an investor should know before trusting a case's figures."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
-from ghp.analysis.investment.cases import DAYS_PER_YEAR, USABLE, Cases, Operation
+from ghp.analysis.investment.cases import DAYS_PER_YEAR, USABLE, Cases, Operation, ratio
 from ghp.analysis.investment.cost_choices import default_costs
 from ghp.analysis.investment.costs import COST_KEYS, STORAGE_PARTS, Costs, cost_values
 from ghp.errors import InputError
@@ -16,6 +16,7 @@ from ghp.scenario.twins import TWIN_OF
 from ghp.wording import summarised
 
 _MOST_CAPACITY_LOST = 0.06 + 1e-9
+_MOST_UNSOLD = 0.02
 _BATTERY_ROUND_TRIP = 0.75
 # A capacity factor that no farm with much sun in it reaches over a whole day.
 _WINDY_DAY = 0.8
@@ -54,13 +55,26 @@ def caveats(cases: Cases, operation: Operation, combinations: Sequence[Costs]) -
     checks: list[Callable[[Scenario], str]] = [_part_year, _free_stock, _added_wind]
     if any(costs.wind_farm.investment == defaults.wind_farm.investment for costs in combinations):
         checks.append(_other_farm)
-    if any(
-        (c.electrolyser, c.fuel_cell) == (defaults.electrolyser, defaults.fuel_cell) for c in combinations
-    ):
-        checks.append(_battery)
+    at_default = [
+        part
+        for part in STORAGE_PARTS
+        if any(
+            getattr(costs, part).investment == getattr(defaults, part).investment for costs in combinations
+        )
+    ]
+    if at_default:
+        checks.append(partial(_battery, parts=at_default))
+    unsold = ratio(cases.stored("final_stock"), cases.stored("hydrogen_made"))
     by_case = (
-        filter(None, [*(check(scenario) for check in checks), _unused_capacity(scenario, lost)])
-        for scenario, lost in zip(cases.scenarios, cases.capacity_lost(), strict=True)
+        filter(
+            None,
+            [
+                *(check(scenario) for check in checks),
+                _unused_capacity(scenario, lost),
+                _premium_on_stock(scenario, share),
+            ],
+        )
+        for scenario, lost, share in zip(cases.scenarios, cases.capacity_lost(), unsold, strict=True)
     )
     of_costs = (doubt for costs in combinations for doubt in _doubtful_costs(costs, cases, operation))
     return [*([] if done.all() else [unfinished]), *dict.fromkeys(of_costs), *summarised(by_case)]
@@ -114,6 +128,17 @@ def _free_stock(scenario: Scenario) -> str:
     )
 
 
+def _premium_on_stock(scenario: Scenario, unsold_share: float) -> str:
+    is_paid = scenario.rfnbo.premium > 0 and scenario.hydrogen.sales != "none"
+    if not (is_paid and scenario.horizon.end == "stop" and unsold_share > _MOST_UNSOLD):
+        return ""
+    return (
+        f"{_as_given(scenario, 'rfnbo.premium')} is paid as hydrogen is made, but {unsold_share:.0%} of it "
+        "is left unsold under horizon.end=stop, so the storage looks better than it is. Use "
+        "horizon.end=ongoing."
+    )
+
+
 def _unused_capacity(scenario: Scenario, lost: np.typing.NDArray[np.float64]) -> str:
     if lost.max() <= _MOST_CAPACITY_LOST:
         return ""
@@ -154,11 +179,11 @@ def _other_farm(scenario: Scenario) -> str:
     )
 
 
-def _battery(scenario: Scenario) -> str:
+def _battery(scenario: Scenario, parts: Sequence[str]) -> str:
     plant = scenario.plant
     if plant.round_trip < _BATTERY_ROUND_TRIP or scenario.hydrogen.sales != "none" or not plant.tank_mwh:
         return ""
     return (
         f"a round trip of {plant.round_trip:.0%} suggests a battery, but it is charged as hydrogen "
-        "equipment. Set the keys of costs.electrolyser, costs.tank and costs.fuel_cell."
+        f"equipment. Set {' and '.join(f'costs.{part}.investment' for part in parts)}."
     )

@@ -114,6 +114,7 @@ def left_out(investment: xr.Dataset) -> str:
     items = [
         *["new stacks (costs.stack.life_hours)"] * (not any(stack.life_hours for stack in stacks)),
         *["wear (costs.stack.degradation)"] * (not any(stack.degradation for stack in stacks)),
+        "the farm's wake and other losses unless its data have them",
         "tax, debt, price trends, the grid connection, transport and the cost of forecast errors",
     ]
     return (

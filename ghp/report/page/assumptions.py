@@ -77,6 +77,8 @@ def _cases_to_read(shape: tuple[int, ...]) -> list[int]:
 def _values_in_use(scenario: Scenario, in_kg: bool) -> dict[str, Any]:
     """Each key in one of its spellings."""
     used = KEYS.keys() - unused_keys(scenario) - TWINS.keys()
+    if not math.isclose(scenario.plant.round_trip_efficiency, scenario.plant.round_trip):
+        used.discard("plant.round_trip_efficiency")  # It gave one efficiency, but is not this plant's.
     values = {name: value for name, value in flat_values(scenario).items() if name in used}
     for name, twin in TWINS.items() if in_kg else ():
         if (value := values.pop(twin.key, None)) is not None:

@@ -148,7 +148,10 @@ def test_equipment_of_another_kind_is_not_silently_given_the_default_costs(resul
     battery["warnings"] = ""
     with pytest.warns(ghp.GhpWarning, match="suggests a battery"):
         ghp.invest(battery)
-    assert not ghp.invest(battery, "costs.electrolyser.investment=200").attrs["caveats"]
+    own = ["costs.electrolyser.investment=200", "costs.tank.investment=200"]
+    with pytest.warns(ghp.GhpWarning, match="equipment. Set costs.fuel_cell.investment"):
+        ghp.invest(battery, *own)
+    assert not ghp.invest(battery, *own, "costs.fuel_cell.investment=0").attrs["caveats"]
 
 
 @pytest.mark.parametrize("case", ["market", "offtake"])

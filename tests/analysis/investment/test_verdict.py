@@ -45,7 +45,7 @@ def test_the_verdict_names_the_size_its_npv_and_its_cost_per_kg(sizes):
     assert "edge" not in " ".join(verdict.text)
     assert [point.split(":")[0] for point in verdict.points] == [
         "Hydrogen price (5 EUR/kg)",
-        "Power prices",
+        "Power prices and charges",
         "Discount rate (7%)",
     ]
     assert ["turn the verdict" in point for point in verdict.points] == [True, False, False]
@@ -63,7 +63,7 @@ def test_each_bar_of_the_tornado_is_the_npv_with_that_assumption_changed(sizes):
 
     for name, amount in {
         "Hydrogen price": GAIN + GIVEN_UP,
-        "Power prices": -GIVEN_UP,
+        "Power prices and charges": -GIVEN_UP,
         "Tank investment": -yearly_cost(900_000, 0.0111, 30),
     }.items():
         assert rows[name] == [npv(-0.2 * amount), npv(0.2 * amount)]
