@@ -9,7 +9,7 @@ from ghp.models.arrays import Floats
 # Stock levels that the kernels keep in registers at once.
 LANES = 32
 DOUBLES_PER_CACHE_LINE = 8
-# Doubles in the narrowest vector.
+# Doubles in the usual vector, which may take two registers.
 WIDTH = 8
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 
 from ghp.models.arrays import Floats
 from ghp.models.compiled.intrinsics import (
@@ -32,6 +33,9 @@ from ghp.models.compiled.intrinsics import (
     write_vector,
 )
 from ghp.models.compiled.padding import WIDTH
+
+# Doubles in one of this processor's registers. A loop that holds many vectors must not outgrow them.
+REGISTER = WIDTH if "+avx512f" in get_host_cpu_features() else WIDTH // 2
 
 Vector = Any  # or a number
 Mask = Any  # or a bool
@@ -136,7 +140,8 @@ def _ramp(width: int) -> Callable[[], Vector]:
 
 
 # 0, 1, 2 and so on. A vector gets its width from one of these, as the `like` of `filled` and `load`.
-ramp, double_ramp, quadruple_ramp = _ramp(WIDTH), _ramp(2 * WIDTH), _ramp(4 * WIDTH)
+ramp, quadruple_ramp = _ramp(WIDTH), _ramp(4 * WIDTH)
+one_register, two_registers = _ramp(REGISTER), _ramp(2 * REGISTER)
 
 
 @compiled_as(lambda array, _: array.dtype, lambda *call: call[1].load(address_of(*call)))

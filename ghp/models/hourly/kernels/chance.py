@@ -12,8 +12,8 @@ from ghp.models.compiled.compiling import kernel, step
 from ghp.models.compiled.draws import DRAW_BITS, draw
 from ghp.models.compiled.padding import WIDTH
 from ghp.models.compiled.vectors import (
+    REGISTER,
     Vector,
-    double_ramp,
     filled,
     item,
     load,
@@ -21,6 +21,7 @@ from ghp.models.compiled.vectors import (
     ramp,
     store,
     total,
+    two_registers,
     where,
 )
 
@@ -109,9 +110,9 @@ def expect(chances: Floats, values: Floats, out: Floats) -> None:
     """out[batch] = chances @ values[batch]. The last axis is whole vectors, and `chances` may be too wide."""
     batches, _, size = values.shape
     for batch in range(batches):
-        for at in range(0, size - WIDTH, 2 * WIDTH):
-            _expect_strip(chances, values, out, batch, at, double_ramp())
-        if size % (2 * WIDTH):
+        for at in range(0, size - REGISTER, 2 * REGISTER):
+            _expect_strip(chances, values, out, batch, at, two_registers())
+        if size % (2 * REGISTER):
             _expect_strip(chances, values, out, batch, size - WIDTH, ramp())
 
 

@@ -11,14 +11,24 @@ from typing import NamedTuple
 
 from ghp.models.arrays import Floats
 from ghp.models.compiled.compiling import step
-from ghp.models.compiled.padding import WIDTH
-from ghp.models.compiled.vectors import Vector, filled, item, larger, load, ramp, shifter, store
+from ghp.models.compiled.vectors import (
+    REGISTER,
+    Vector,
+    filled,
+    item,
+    larger,
+    load,
+    one_register,
+    ramp,
+    shifter,
+    store,
+)
 from ghp.models.hourly.kernels.moves import BELOW, CASH, FIELDS, PART, REST, Moves
 from ghp.models.hourly.kernels.terms import BARRED, Terms
 
 # The cash of four landings in a row.
 FourLandings = tuple[Vector, Vector, Vector, Vector]
-_one_on, _two_on, _three_on = (shifter(WIDTH - levels) for levels in (1, 2, 3))
+_one_on, _two_on, _three_on = (shifter(REGISTER - levels) for levels in (1, 2, 3))
 
 
 class Options(NamedTuple):
@@ -69,15 +79,15 @@ def _first_sweep(terms: Terms, moves: Moves, options: Options, values: Floats, r
     """Write the best of the first moves to the row, and return the others."""
     group, after, lowest, beyond, first, end = options
     if first == end:
-        for level in range(0, terms.width, WIDTH):
-            store(values, row + level, filled(BARRED, ramp()))
+        for level in range(0, terms.width, REGISTER):
+            store(values, row + level, filled(BARRED, one_register()))
         return options
     landings, one = _four_landings(terms, moves, group, lowest), _corner(moves, first)
     two, three = _corner(moves, min(first + 1, end - 1)), _corner(moves, min(first + 2, end - 1))
-    above = load(values, after + lowest, ramp())
-    for level in range(0, terms.width, WIDTH):
+    above = _read(values, after + lowest)
+    for level in range(0, terms.width, REGISTER):
         at = after + level
-        reached, above = above, load(values, at + lowest + WIDTH, ramp())
+        reached, above = above, _read(values, at + lowest + REGISTER)
         value = larger(
             _best_landing(landings, reached, above), larger(_worth(one, values, at), _worth(two, values, at))
         )
@@ -90,12 +100,12 @@ def _allow_off(terms: Terms, moves: Moves, options: Options, values: Floats, off
     """The row `on` holds the best move that runs. From off that takes a start, and stopping is free."""
     group, after, lowest, beyond, first, end = options
     corner = _corner(moves, first)
-    for level in range(0, terms.width, WIDTH):
-        started = load(values, on + level, ramp()) - terms.start_cost
+    for level in range(0, terms.width, REGISTER):
+        started = _read(values, on + level) - terms.start_cost
         store(values, off + level, larger(started, _worth(corner, values, after + level)))
     _raise_by(terms, moves, Options(group, after, lowest, beyond, first + 1, end), values, off)
-    for level in range(0, terms.width, WIDTH):
-        _raise_to(values, on + level, load(values, off + level, ramp()))
+    for level in range(0, terms.width, REGISTER):
+        _raise_to(values, on + level, _read(values, off + level))
 
 
 @step
@@ -103,17 +113,17 @@ def _raise_by(terms: Terms, moves: Moves, options: Options, values: Floats, row:
     """Raise the row wherever one of the options is better, be it by running the tank dry."""
     for shift in range(options.lowest_landing, options.beyond_landings, 4):
         landings = _four_landings(terms, moves, options.group, shift)
-        above = load(values, options.after + shift, ramp())
-        for level in range(0, terms.width, WIDTH):
-            reached, above = above, load(values, options.after + level + shift + WIDTH, ramp())
+        above = _read(values, options.after + shift)
+        for level in range(0, terms.width, REGISTER):
+            reached, above = above, _read(values, options.after + level + shift + REGISTER)
             _raise_to(values, row + level, _best_landing(landings, reached, above))
     for number in range(options.first_corner, options.end_corner):
         corner = _corner(moves, number)
-        for level in range(0, terms.width, WIDTH):
+        for level in range(0, terms.width, REGISTER):
             _raise_to(values, row + level, _worth(corner, values, options.after + level))
     dry_levels = moves.dry_cash.shape[1]
-    for level in range(0, dry_levels, WIDTH):
-        cash = load(moves.dry_cash, options.group * dry_levels + level, ramp())
+    for level in range(0, dry_levels, REGISTER):
+        cash = _read(moves.dry_cash, options.group * dry_levels + level)
         _raise_to(values, row + level, cash + item(values, options.after))
 
 
@@ -143,15 +153,20 @@ def _corner(moves: Moves, number: int) -> Corner:
 
 @step
 def _worth(corner: Corner, values: Floats, at: int) -> Vector:
-    lower, upper = load(values, at + corner.below, ramp()), load(values, at + corner.below + 1, ramp())
+    lower, upper = _read(values, at + corner.below), _read(values, at + corner.below + 1)
     return corner.cash + lower * corner.rest + upper * corner.part
 
 
 @step
+def _read(values: Floats, at: int) -> Vector:
+    return load(values, at, one_register())
+
+
+@step
 def _spread(table: Floats, at: int) -> Vector:
-    return filled(item(table, at), ramp())
+    return filled(item(table, at), one_register())
 
 
 @step
 def _raise_to(values: Floats, at: int, value: Vector) -> None:
-    store(values, at, larger(load(values, at, value), value))
+    store(values, at, larger(_read(values, at), value))
