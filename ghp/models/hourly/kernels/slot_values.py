@@ -88,9 +88,9 @@ def _first_sweep(terms: Terms, moves: Moves, options: Options, values: Floats, r
     for level in range(0, terms.width, REGISTER):
         at = after + level
         reached, above = above, _read(values, at + lowest + REGISTER)
-        value = larger(
-            _best_landing(landings, reached, above), larger(_worth(one, values, at), _worth(two, values, at))
-        )
+        # In a large tank a slot moves less than a step, which leaves one landing.
+        landed = _best_landing(landings, reached, above) if beyond > lowest + 1 else reached + landings[0]
+        value = larger(landed, larger(_worth(one, values, at), _worth(two, values, at)))
         store(values, row + level, larger(value, _worth(three, values, at)) if end > first + 2 else value)
     return Options(group, after, lowest + 4, beyond, first + 3, end)
 
