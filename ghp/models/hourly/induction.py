@@ -12,7 +12,7 @@ import numpy as np
 from ghp.models.arrays import Floats, Ints
 from ghp.models.checkpoints import days_to_keep
 from ghp.models.compiled.padding import WIDTH, aligned
-from ghp.models.compiled.threads import team_for
+from ghp.models.compiled.threads import Portion, claim_pages, paced_team
 from ghp.models.hourly.kernels.backward import Evenings, go_back
 from ghp.models.hourly.kernels.chance import add_mean, expect
 from ghp.models.hourly.known_days import KnownDays
@@ -68,6 +68,7 @@ class Induction:
             range(day, min(day + self._kept, self.days)) for day in range(0, self.days, self._kept)
         ]
         self._tomorrows = aligned(self._kept, *self.shape)
+        claim_pages(self._tomorrows, self.count_threads())
         self._checkpoints = aligned(len(self.segments) + 1, *self.shape)
         self._by_pool, self._evenings = aligned(2, *self.shape)
         # [month, hydrogen level, state, width]: the sum of its next mornings' mean values.
@@ -133,18 +134,17 @@ class Induction:
         days, known, parts = self.segments[segment], self.known, self.count_threads()
         rows = [known.rows() for _ in range(parts)]
 
-        def work(day: int, chances: Floats, mornings: Floats, index: int) -> None:
+        def work(day: int, chances: Floats, mornings: Floats, portion: Portion) -> None:
             if by_month:
-                self._add_to_month(day, index, parts)
-            part = share_of(len(chances), index, parts)
+                self._add_to_month(day, portion)
+            part = portion.of(len(chances))
             if part.start < part.stop:
-                go_back(
-                    known.terms, known.moves, self.evenings(day, chances, part), rows[index], mornings[part]
-                )
+                evenings = self.evenings(day, chances, part)
+                go_back(known.terms, known.moves, evenings, rows[portion.thread], mornings[part])
 
         self._held = None
         self._tomorrows[len(days) - 1] = self._checkpoints[segment + 1]
-        with team_for(range(parts)) as run_all:
+        with paced_team(parts, self.shape[0]) as run_all:
             for day in reversed(days):
                 mornings = (
                     self._tomorrows[day - 1 - days.start] if day > days.start else self._checkpoints[segment]
@@ -152,10 +152,10 @@ class Induction:
                 run_all(partial(work, day, self.chances(day), mornings))
         self._held = segment
 
-    def _add_to_month(self, day: int, index: int, parts: int) -> None:
+    def _add_to_month(self, day: int, portion: Portion) -> None:
         """All days of a pool are equally likely, so an evening's mean value is that of the next morning."""
         sums = self.monthly_values[MONTH_OF_PLACE[self._places[day]]]
-        part = share_of(sums.size // WIDTH, index, parts)
+        part = portion.of(sums.size // WIDTH)
         add_mean(self._tomorrow(day), sums, part.start, part.stop)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -163,7 +163,3 @@ class Induction:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=RLock())
-
-
-def share_of(count: int, index: int, parts: int) -> slice:
-    return slice(count * index // parts, count * (index + 1) // parts)

@@ -8,8 +8,7 @@ import numpy as np
 
 from ghp.models.arrays import Floats, Ints
 from ghp.models.compiled.padding import WIDTH, round_up
-from ghp.models.compiled.threads import team_for
-from ghp.models.hourly.induction import share_of
+from ghp.models.compiled.threads import Portion, paced_team
 from ghp.models.hourly.kernels.chance import draw_next, group
 from ghp.models.hourly.kernels.forward import Histories, go_forward
 from ghp.models.hourly.kernels.tally import blank_tally
@@ -56,7 +55,7 @@ class Simulation:
         """Yield each day of the horizon when it is over, with the first history's ledger if watched."""
         induction = self._induction
         self.profit.fill(0)
-        with team_for(range(len(self._room))) as run_all:
+        with paced_team(len(self._room), induction.shape[0]) as run_all:
             for day in range(induction.days):
                 self._draw(day)
                 chances, bounds = induction.chances(day), np.zeros(len(induction.pool(day)) + 2, np.int64)
@@ -86,10 +85,10 @@ class Simulation:
         ends = np.full((len(chances), round_up(outcomes, WIDTH)), np.inf)
         draw_next(chances, outcomes, key, self._first, states, ends)
 
-    def _live_day(self, day: int, chances: Floats, bounds: Ints, index: int) -> None:
+    def _live_day(self, day: int, chances: Floats, bounds: Ints, portion: Portion) -> None:
         """A thread takes whole days of the pool, so that no sum depends on the number of threads."""
-        known, (rows, scratch) = self._induction.known, self._room[index]
-        part = share_of(len(chances), index, len(self._room))
+        known, (rows, scratch) = self._induction.known, self._room[portion.thread]
+        part = portion.of(len(chances))
         if len(self.drawn) == 1:
             part = slice(max(part.start, self.drawn[0]), min(part.stop, self.drawn[0] + 1))
         if part.start < part.stop:

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 import ghp
 from ghp.models import checkpoints
+from ghp.models.compiled import threads
 from ghp.models.hourly import induction
 from ghp.models.hourly.known_days import KnownDays
 from ghp.models.hourly.policy import solve_calendar
@@ -110,7 +111,9 @@ def test_ongoing_gain_is_what_one_more_round_adds_to_a_long_horizon():
     assert ongoing.expected_profit == pytest.approx(profit(21) - profit(20), abs=0.02)
 
 
-def test_threads_change_no_result(monkeypatch):
+def test_threads_and_their_portions_change_no_result(monkeypatch):
+    clock, pass_on = np.random.default_rng(0).random, threads.pass_a_piece_on
+    monkeypatch.setattr(threads, "pass_a_piece_on", lambda counts, _: pass_on(counts, [*clock(len(counts))]))
     monkeypatch.setattr(induction, "_MOVES_PER_THREAD", 1)
     scenario = hourly(*EVERYTHING, "horizon.days=4", "record.season_days=2", "simulation.replications=3000")
     alone, shared = (ghp.solve(scenario, threads=count) for count in (1, 3))
