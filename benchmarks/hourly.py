@@ -137,7 +137,7 @@ def cores() -> Iterator[Row]:
         with ThreadPoolExecutor(count) as pool:
             list(pool.map(case, [1] * count))
 
-    alone, shared, apart = take_turns([partial(case, 1), partial(case, count), side_by_side], 11)
+    alone, shared, apart = take_turns([partial(case, 1), partial(case, count), side_by_side], 21)
     yield Row(
         f"The cavern, solved and simulated on {count} cores",
         f"{alone.over(shared):.2f} × as fast",
